@@ -1,0 +1,1 @@
+"""Spectra, RotD, damping factors and intensity measures of motions."""

@@ -1,0 +1,90 @@
+"""Damping modification factors: spectra over their 5 % ordinates."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from rvtdmf.checks import Array
+from rvtdmf.errors import InputError
+from rvtdmf.units import REFERENCE_DAMPING, percent
+
+
+class Factor(NamedTuple):
+    """A quantity at any damping over a quantity at 5 %."""
+
+    numerator: str
+    denominator: str
+    symbol: str
+    meaning: str
+
+
+FACTORS = {
+    "eta": Factor("sd", "sd", "η", "Sd(ξ) / Sd(5 %)"),
+    "bv": Factor("sv", "sv", "Bv", "Sv(ξ) / Sv(5 %)"),
+    "ba": Factor("sa", "sa", "Ba", "Sa(ξ) / Sa(5 %)"),
+    "dmfa": Factor("sa", "psa", "DMFa", "Sa(ξ) / PSA(5 %)"),
+}
+
+
+def reference_index(dampings: Array) -> int | None:
+    """Return the place of 5 % among `dampings`, allowing for round-off, or None."""
+    places = np.flatnonzero(np.abs(dampings - REFERENCE_DAMPING) < 1e-8)
+    return int(places[0]) if places.size else None
+
+
+def with_reference(dampings: Array) -> Array:
+    """Return `dampings`, followed by 5 % if that is not among them."""
+    if reference_index(dampings) is None:
+        return np.append(dampings, REFERENCE_DAMPING)
+    return dampings
+
+
+def damping_factors(spectra: xr.Dataset) -> xr.Dataset:
+    """Divide spectra by their 5 % ordinates.
+
+    Parameters
+    ----------
+    spectra : Dataset
+        From any of the ``*_spectra`` functions, or a mean of such spectra. It must
+        hold damping 0.05.
+
+    Returns
+    -------
+    Dataset
+        Those of ``eta``, ``bv``, ``ba`` and ``dmfa`` that the quantities in `spectra`
+        allow, on the same dimensions. All multiply, and all are 1 at period 0.
+    """
+    if not isinstance(spectra, xr.Dataset) or "damping" not in spectra.dims:
+        msg = "damping_factors takes a Dataset of spectra with a damping dimension"
+        raise InputError(msg)
+    place = reference_index(spectra["damping"].values)
+    if place is None:
+        held = ", ".join(map(percent, spectra["damping"].values))
+        msg = f"factors are relative to damping 0.05 (5 %), but the spectra hold {held}"
+        raise InputError(msg)
+    reference = spectra.isel(damping=place, drop=True)
+    flexible = spectra["period"] > 0
+    factors = {}
+    for name, factor in FACTORS.items():
+        if factor.numerator in spectra and factor.denominator in spectra:
+            base = reference[factor.denominator].where(flexible, 1.0)
+            _refuse_silence(base)
+            ratio = (spectra[factor.numerator] / base).where(flexible, 1.0)
+            ratio.attrs = {"long_name": factor.meaning}
+            factors[name] = ratio
+    if not factors:
+        msg = "the spectra hold none of sd, sv and sa, from which factors are made"
+        raise InputError(msg)
+    return xr.Dataset(factors, attrs=spectra.attrs)
+
+
+def _refuse_silence(base: xr.DataArray) -> None:
+    silent = base == 0
+    if silent.any():
+        which = "the motion"
+        if "motion" in silent.dims:
+            others = [dim for dim in silent.dims if dim != "motion"]
+            which = f"motion {str(base['motion'].values[silent.any(others)][0])!r}"
+        msg = f"{which} is all zeros, so it has no damping factors"
+        raise InputError(msg)
