@@ -1,0 +1,1 @@
+"""Statistics, predictors, fits, rankings and the cross-check of routes."""

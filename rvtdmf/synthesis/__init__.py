@@ -1,0 +1,1 @@
+"""Synthetic accelerograms: stochastic series, spectral matching, suite acceptance."""
