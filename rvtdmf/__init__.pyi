@@ -1,8 +1,34 @@
+from . import analysis as analysis
+from . import codes as codes  # type: ignore
+from . import models as models  # type: ignore
+from .codes.spectrum import DesignSpectrum as DesignSpectrum
 from .errors import ConvergenceWarning as ConvergenceWarning
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import ValidityWarning as ValidityWarning
 from .motion import Motion as Motion
+from .records.database import fema_p695 as fema_p695
+from .records.processing import process as process
+from .records.reading import read as read
+from .records.writing import write as write
 from .response.factors import damping_factors as damping_factors
+from .response.history import response_history as response_history
+from .response.intensity import intensity_measures as intensity_measures
+from .response.rotd import geometric_mean_spectra as geometric_mean_spectra
+from .response.rotd import rotd_spectra as rotd_spectra
+from .response.rotd import roti50_spectra as roti50_spectra
+from .response.spectra import response_spectra as response_spectra
+from .rvt.fourier import FourierSpectrum as FourierSpectrum
+from .rvt.inverse import inverse_rvt as inverse_rvt
+from .rvt.source import PointSource as PointSource
+from .rvt.spectra import rvt_spectra as rvt_spectra
+from .study.runner import run as run
+from .synthesis.acceptance import check_suite as check_suite
+from .synthesis.envelopes import Jennings as Jennings
+from .synthesis.envelopes import SaragoniHart as SaragoniHart
+from .synthesis.envelopes import Trapezoid as Trapezoid
+from .synthesis.generation import generate as generate
+from .synthesis.matching import match as match
+from .synthesis.stochastic import simulate as simulate
 
 __version__: str

@@ -1,0 +1,68 @@
+"""The ``rvtdmf`` command. Each subcommand is ``command`` in the module of its name."""
+
+import importlib
+import importlib.util
+from typing import Annotated
+
+import typer
+
+import rvtdmf
+from rvtdmf.cli.console import attended
+
+COMMANDS = (
+    "run",
+    "example",
+    "spectra",
+    "rvt",
+    "generate",
+    "match",
+    "check",
+    "models",
+    "verify",
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"rvtdmf {rvtdmf.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_print_version,
+            is_eager=True,
+            help="Print the version and exit.",
+        ),
+    ] = False,
+) -> None:
+    """How does a response spectrum change with damping?
+
+    Answered by random vibration theory, synthetic accelerograms and real records.
+    Data goes to standard output, messages to standard error. The exit code is 1 for
+    a failed check or match, and 2 for bad input.
+    """  # noqa: D400
+
+
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"rvtdmf.cli.{_name}"):
+        app.command(_name)(
+            attended(importlib.import_module(f"rvtdmf.cli.{_name}").command)
+        )
+
+
+def main() -> None:
+    """Run the command line."""
+    app(prog_name="rvtdmf")

@@ -1,0 +1,109 @@
+"""Options that several commands share, and the reading of what is typed in them."""
+
+import re
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+from rvtdmf.errors import InputError, located
+from rvtdmf.units import parse_damping
+
+DEFAULT_PERIODS = "0.01..10/100"
+DEFAULT_DAMPINGS = "2%,5%,10%,20%,30%"
+LIST_HELP = "A list 0.1,1,3; a range in steps 0.1:3:0.1; or log-spaced 0.01..10/100."
+
+Periods = Annotated[
+    str, typer.Option("--periods", metavar="LIST", help=f"Periods in s. {LIST_HELP}")
+]
+Dampings = Annotated[
+    str,
+    typer.Option("--damping", metavar="LIST", help="Dampings, as 5%,20% or 0.05,0.2."),
+]
+Dt = Annotated[
+    float | None,
+    typer.Option("--dt", help="Time step in s, for files that do not give it."),
+]
+Units = Annotated[
+    str | None,
+    typer.Option(
+        "--units",
+        metavar="UNITS",
+        help="Units of files that do not give them: g, g/10, m/s2, cm/s2, mm/s2, "
+        "in/s2 or ft/s2.",
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", min=1, metavar="N", help="Cores to use. [default: all]"),
+]
+
+
+def numbers(text: str, option: str) -> list[float]:
+    """Read numbers and ranges, separated by commas.
+
+    >>> numbers("0, 0.1:0.3:0.1, 1..100/3", "--periods")
+    [0.0, 0.1, 0.2, 0.3, 1.0, 10.0, 100.0]
+    """
+    from rvtdmf.ranges import counted, stepped
+
+    values: list[float] = []
+    with located(option):
+        for item in text.split(","):
+            if parts := re.fullmatch(r"(.+):(.+):(.+)", item):
+                values += stepped(*map(_number, parts.groups()))
+            elif parts := re.fullmatch(r"(.+?)\.\.(.+)/\s*(\d+)\s*", item):
+                start, stop = _number(parts[1]), _number(parts[2])
+                values += counted(start, stop, int(parts[3]), log=True)
+            else:
+                values.append(_number(item))
+    return values
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        msg = f"{text.strip()!r} is not a number or a range. {LIST_HELP}"
+        raise InputError(msg) from None
+
+
+def parse_periods(text: str) -> list[float]:
+    """Read ``--periods``."""
+    from rvtdmf.checks import as_periods
+
+    values = numbers(text, "--periods")
+    with located("--periods"):
+        return as_periods(values).tolist()
+
+
+def parse_dampings(text: str) -> list[float]:
+    """Read ``--damping``.
+
+    >>> parse_dampings("5%, 0.2")
+    [0.05, 0.2]
+    """
+    with located("--damping"):
+        return [parse_damping(item) for item in text.split(",")]
+
+
+def settings(text: str, option: str) -> dict[str, Any]:
+    """Read ``key=value,key=value``; a value is what TOML makes of it, or else text.
+
+    >>> settings("aa=0.25, soil=C, ramp=false, knots=[[0, 1], [2, 3]]", "--set")
+    {'aa': 0.25, 'soil': 'C', 'ramp': False, 'knots': [[0, 1], [2, 3]]}
+    """
+    found: dict[str, Any] = {}
+    for item in re.split(r",(?=\s*[A-Za-z_]\w*\s*=)", text) if text.strip() else ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not (key and equals and value) or key in found:
+            msg = f"{option}: {item.strip()!r} must be a new key=value"
+            raise InputError(msg)
+        try:
+            found[key] = tomllib.loads(f"value = {value}")["value"]
+        except tomllib.TOMLDecodeError:
+            try:
+                found[key] = float(value)
+            except ValueError:
+                found[key] = value
+    return found

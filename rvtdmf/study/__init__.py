@@ -1,0 +1,1 @@
+"""From a scenario file, through its routes and analyses, to results on disk."""
