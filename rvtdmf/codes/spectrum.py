@@ -1,0 +1,231 @@
+"""A target spectrum: a code's formula or the user's table."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rvtdmf.checks import Array, as_periods, as_vector, positive
+from rvtdmf.errors import InputError, ValidityWarning, choose
+from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent, to_si
+
+ROUND_OFF = 1e-6
+"""How far past the end of a range a period still counts as that end.
+
+Wide enough for a grid that went through logarithms or single precision.
+"""
+
+
+class Regions(NamedTuple):
+    """Where the branches of a code's spectrum end, in s; None where it has no such."""
+
+    ramp: float | None = None
+    plateau: float | None = None
+    velocity: float | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DesignSpectrum:
+    """Pseudo-acceleration against period: ``spectrum(periods)`` is PSA in m/s².
+
+    Make one with a function of `rvtdmf.codes`, `from_table` or `from_file`.
+
+    Attributes
+    ----------
+    name : str
+        The label in reports.
+    damping : float
+        The damping that it is for, as a fraction.
+    period_range : tuple of float
+        Where it is defined, in s. Outside, a table refuses; a code's formula goes
+        on, with a `ValidityWarning`.
+    corners : tuple of float
+        The periods of its kinks, in s.
+    pga : float or None
+        Peak ground acceleration, in m/s²; None if the spectrum does not tend to it.
+    parameters : mapping
+        Values that the code derives, such as site factors and corner periods.
+    notes : tuple of str
+        What its user should know, such as a part that could not be verified.
+    settings : mapping
+        All that defines it, fit for JSON.
+    """
+
+    name: str
+    curve: Callable[[Array], Array]
+    settings: Mapping[str, Any]
+    damping: float = REFERENCE_DAMPING
+    period_range: tuple[float, float] = (0.0, math.inf)
+    extendable: bool = False
+    corners: tuple[float, ...] = ()
+    regions: Regions = field(default_factory=Regions)
+    pga: float | None = None
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+    def __call__(self, periods: ArrayLike) -> Array:
+        """Return PSA in m/s², shaped like `periods` (s)."""
+        flat = as_vector(_flattened(periods), "periods")
+        as_periods(flat.min())
+        low, high = self.period_range
+        outside = ~self.covers(flat)
+        if outside.any():
+            asked = f"{flat.min():g} to {flat.max():g} s"
+            if flat.min() == flat.max():
+                asked = f"{flat[0]:g} s"
+            msg = (
+                f"the spectrum {self.name} covers {low:g} to {high:g} s, "
+                f"but is needed at {asked}"
+            )
+            if not self.extendable:
+                msg += "; it is never extrapolated: extend it, or narrow the periods"
+                raise InputError(msg)
+            msg += "; its last branch was continued"
+            warnings.warn(msg, ValidityWarning, stacklevel=2)
+        flat = np.where(outside, flat, flat.clip(low, high))
+        return self.curve(flat).reshape(np.shape(periods))[()]
+
+    def covers(self, periods: ArrayLike) -> Any:
+        """Tell which of `periods` (s) lie in `period_range`, allowing for round-off."""
+        low, high = self.period_range
+        values = np.asarray(periods, dtype=np.float64)
+        return (values >= low * (1 - ROUND_OFF)) & (values <= high * (1 + ROUND_OFF))
+
+    def scaled(self, factor: float) -> DesignSpectrum:
+        """Return this spectrum with every ordinate multiplied by `factor`."""
+        factor = positive(factor, "the scale factor")
+        total = factor * self.settings.get("scale", 1.0)
+        return replace(
+            self,
+            name=f"{factor:g} × {self.name}",
+            curve=partial(_scaled, self.curve, factor),
+            pga=None if self.pga is None else factor * self.pga,
+            settings={**self.settings, "scale": total},
+        )
+
+    @classmethod
+    def from_table(
+        cls,
+        periods: ArrayLike,
+        psa: ArrayLike,
+        units: str | None = None,
+        *,
+        damping: float | str = REFERENCE_DAMPING,
+        interpolation: str = "log",
+        name: str = "table",
+    ) -> DesignSpectrum:
+        """Make a spectrum from points. It is never extrapolated.
+
+        Parameters
+        ----------
+        periods : array_like
+            Increasing, in s. The ordinate at period 0, if there is one, is the PGA.
+        psa : array_like
+            Positive pseudo-accelerations, in `units`.
+        units : str
+            As for `Motion`; they must be given.
+        damping : float or str
+            The damping that the table is for.
+        interpolation : {"log", "linear"}
+            Straight lines on log-log axes, which keep a 1/T branch exact, or on
+            linear axes. A segment that starts at period 0 is always linear.
+        name : str
+            The label in reports.
+
+        Examples
+        --------
+        >>> target = DesignSpectrum.from_table([0, 0.5, 2], [2, 8, 2], units="m/s2")
+        >>> target([0.25, 1.0])
+        array([5., 4.])
+        """
+        knots, given = as_periods(periods), as_vector(psa, "psa")
+        _check_points(knots, given)
+        values = given * to_si(units)
+        damping = parse_damping(damping)
+        between = choose(interpolation, _INTERPOLATIONS, "interpolation")
+        return cls(
+            name=str(name),
+            curve=partial(between, knots, values),
+            damping=damping,
+            period_range=(float(knots[0]), float(knots[-1])),
+            corners=_kinks(knots, values),
+            pga=float(values[0]) if knots[0] == 0 else None,
+            settings={
+                "periods": knots.tolist(),
+                "psa": given.tolist(),
+                "units": units,
+                "damping": damping,
+                "interpolation": interpolation,
+                "name": str(name),
+            },
+        )
+
+    def __repr__(self) -> str:
+        return f"<DesignSpectrum {self.name}, at {percent(self.damping)}>"
+
+
+def _flattened(periods: Any) -> Any:
+    try:
+        return np.ravel(periods)
+    except ValueError:
+        # Ragged: as_vector words the refusal.
+        return periods
+
+
+def _scaled(curve: Callable[[Array], Array], factor: float, periods: Array) -> Array:
+    return factor * curve(periods)
+
+
+def _check_points(periods: Array, psa: Array) -> None:
+    if periods.size != psa.size or periods.size < 2:
+        msg = (
+            "a spectrum needs two or more periods and as many ordinates, "
+            f"got {periods.size} and {psa.size}"
+        )
+        raise InputError(msg)
+    for place in np.flatnonzero(np.diff(periods) <= 0)[:1]:
+        msg = (
+            f"periods must increase, but {periods[place + 1]:g} s (point {place + 2}) "
+            f"follows {periods[place]:g} s; sort the table and drop repeats"
+        )
+        raise InputError(msg)
+    for place in np.flatnonzero(psa <= 0)[:1]:
+        msg = (
+            f"a spectrum must be positive, but it is {psa[place]:g} "
+            f"at {periods[place]:g} s (point {place + 1})"
+        )
+        raise InputError(msg)
+
+
+def _linear(knots: Array, values: Array, periods: Array) -> Array:
+    return np.interp(periods, knots, values)
+
+
+def _logarithmic(knots: Array, values: Array, periods: Array) -> Array:
+    first = int(knots[0] == 0)
+    x = np.log(np.maximum(periods, knots[first]))
+    curved = np.exp(np.interp(x, np.log(knots[first:]), np.log(values[first:])))
+    return np.where(periods <= knots[first], _linear(knots, values, periods), curved)
+
+
+_INTERPOLATIONS = {"log": _logarithmic, "linear": _linear}
+
+
+def _kinks(knots: Array, values: Array) -> tuple[float, ...]:
+    """Return the points at which a table's log-log slope changes by a quarter or more.
+
+    Slopes between close points are mostly rounding, so only the sharpest few count.
+    """
+    if knots[0] == 0:
+        knots = np.concatenate(([knots[1] / 2], knots[1:]))
+        values = np.concatenate(([(values[0] + values[1]) / 2], values[1:]))
+    turns = np.abs(np.diff(np.diff(np.log(values)) / np.diff(np.log(knots))))
+    sharpest = np.sort(np.argsort(turns)[-12:])
+    return tuple(knots[1:-1][sharpest[turns[sharpest] >= 0.25]].tolist())
