@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
 import os
 import re
 import unicodedata
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, TYPE_CHECKING
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@]")
+_SPLITS = re.compile(r'[",;\t\r\n]')
+_ROWS_AT_ONCE = 20_000
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 
 
@@ -62,18 +66,40 @@ def as_text(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
 
 
+def from_text(cell: object) -> object:
+    """Undo `as_text`."""
+    guarded = isinstance(cell, str) and cell[:1] == "'" and _FORMULA.match(cell, 1)
+    return str(cell)[1:] if guarded else cell
+
+
 def print_csv(table: pd.DataFrame, stream: IO[str], *, header: bool = True) -> None:
-    """Write a table as CSV, with nine significant digits and its text kept as text."""
-    safe = table.rename(columns=as_text)
-    for column in safe.columns:
-        if safe[column].dtype.kind not in "fiub":
-            cells = safe[column].astype(object)
-            risky = {c: as_text(c) for c in cells.dropna().unique() if as_text(c) != c}
-            if risky:
-                safe[column] = cells.replace(risky)
-    safe.to_csv(
-        stream, index=False, header=header, float_format="%.9g", lineterminator="\n"
-    )
+    """Write a table as CSV, with nine significant digits and its text kept as text.
+
+    One format string for a whole row is several times quicker than pandas, which
+    matters for the millions of rows of a large study.
+    """
+    if header:
+        stream.write(",".join(map(_cell, table.columns)) + "\n")
+    for first in range(0, len(table), _ROWS_AT_ONCE):
+        part = table.iloc[first : first + _ROWS_AT_ONCE]
+        formats, cells = zip(*(_column(c) for _, c in part.items()), strict=True)
+        row = ",".join(formats) + "\n"
+        stream.write("".join(map(row.__mod__, zip(*cells, strict=True))))
+
+
+def _column(column: pd.Series) -> tuple[str, list[object]]:
+    """Return a column's format and the values to put in it."""
+    if column.dtype.kind == "f" and not column.hasnans:
+        return "%.9g", column.tolist()
+    codes, values = column.factorize()
+    words = [*map(_cell, values.tolist()), ""]  # the code of a missing value is -1
+    return "%s", [words[code] for code in codes.tolist()]
+
+
+def _cell(value: object) -> str:
+    text = f"{value:.9g}" if isinstance(value, float) else str(as_text(value))
+    # Spreadsheets of many locales split at semicolons and tabs too.
+    return '"' + text.replace('"', '""') + '"' if _SPLITS.search(text) else text
 
 
 def write_csv(path: PathLike, table: pd.DataFrame) -> None:
@@ -83,6 +109,40 @@ def write_csv(path: PathLike, table: pd.DataFrame) -> None:
         scratch.open("w", encoding="utf-8", newline="") as stream,
     ):
         print_csv(table, stream)
+
+
+def to_json(value: object, indent: int | None = None) -> str:
+    """Write JSON, taking arrays, paths and read-only mappings for what they hold."""
+    return json.dumps(value, indent=indent, default=_plain, ensure_ascii=True)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else str(value)
+
+
+def sha256(path: PathLike) -> str:
+    """Return the hash of a file's bytes."""
+    try:
+        with Path(path).open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()
+    except OSError as error:
+        msg = f"{path}: cannot be read: {error.strerror}"
+        raise InputError(msg) from error
+
+
+def check_format(found: object, newest: int, what: str) -> None:
+    """Refuse a stored file whose ``format`` this release does not read."""
+    if type(found) is not int or found < 1:
+        msg = f"a {what} needs format = {newest}, got {found!r}"
+        raise InputError(msg)
+    if found > newest:
+        msg = (
+            f"this {what} has format {found}, which is newer than the format {newest} "
+            "that this release reads; upgrade rvtdmf"
+        )
+        raise InputError(msg)
 
 
 def safe_stem(name: str) -> str:

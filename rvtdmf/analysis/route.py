@@ -1,5 +1,6 @@
 """What a route found, in the one form that everything after it takes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 from rvtdmf.analysis.summary import summarise
 from rvtdmf.checks import Array
 from rvtdmf.errors import InputError
+from rvtdmf.response.dataset import ATTRIBUTES
 from rvtdmf.response.factors import FACTORS, reference_index
 
 Rows = slice | NDArray[np.intp] | NDArray[np.bool_]
@@ -64,6 +66,38 @@ class RouteResult:
     shape: xr.DataArray
     statistic: str
     sampled: bool = True
+
+    @classmethod
+    def from_arrays(
+        cls,
+        name: str,
+        peaks: Mapping[str, np.ndarray],
+        shape: np.ndarray,
+        members: pd.DataFrame,
+        periods: Array,
+        dampings: Array,
+        statistic: str,
+        *,
+        sampled: bool = True,
+    ) -> "RouteResult":
+        """Label a route's arrays; `shape` is on ``shape_periods(periods)``."""
+        labels = members["member"].to_numpy(dtype=object)
+        dims = ("member", "damping", "period")
+        spectra = xr.Dataset(
+            {key: (dims, values, ATTRIBUTES[key]) for key, values in peaks.items()},
+            {
+                "member": labels,
+                "damping": ("damping", dampings, ATTRIBUTES["damping"]),
+                "period": ("period", periods, ATTRIBUTES["period"]),
+            },
+        )
+        wide = xr.DataArray(
+            shape,
+            {"member": labels, "period": shape_periods(periods)},
+            ("member", "period"),
+            attrs=ATTRIBUTES["psa"],
+        )
+        return cls(name, spectra, members, wide, statistic, sampled)
 
     def terms(
         self, factor: str, rows: Rows = slice(None), columns: slice = slice(None)
