@@ -1,4 +1,4 @@
-"""Do two routes disagree, or are there only too few records to tell?"""
+"""Telling a real disagreement between two routes from too few records."""
 
 import itertools
 import warnings
