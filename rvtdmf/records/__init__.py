@@ -1,0 +1,1 @@
+"""Recorded accelerograms: file formats, processing, flatfiles and export."""

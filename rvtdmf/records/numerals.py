@@ -1,0 +1,78 @@
+"""Numbers in table cells, with a decimal point or comma and grouped thousands."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from rvtdmf.errors import InputError
+
+NUMERAL = re.compile(
+    r"[+-]?(?:\d{1,3}(?:,\d{3})+\.\d+|\d{1,3}(?:\.\d{3})+,\d+"
+    r"|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][+-]?\d{1,3})?",
+    re.ASCII,
+)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def check_decimal(decimal: object) -> None:
+    """Refuse a decimal mark that is neither a point nor a comma."""
+    if decimal not in (None, ".", ","):
+        msg = f'decimal must be "." or ",", got {decimal!r}'
+        raise InputError(msg)
+
+
+@dataclass(frozen=True, slots=True)
+class Numerals:
+    """What a table's cells, or its user, say that ``1,234`` and ``1.234`` mean.
+
+    Each field is True if that mark is decimal there, False if it groups thousands,
+    and None if nothing tells.
+    """
+
+    point: bool | None
+    comma: bool | None
+
+    @classmethod
+    def of(
+        cls,
+        cells: Iterable[str],
+        decimal: str | None,
+        *,
+        points_are_decimal: bool = False,
+    ) -> "Numerals":
+        """Judge by `decimal` or else by the cells that can be read one way only."""
+        check_decimal(decimal)
+        if decimal is not None:
+            return cls(points_are_decimal or decimal == ".", decimal == ",")
+        marks = {
+            _last_mark(cell)
+            for cell in cells
+            if NUMERAL.fullmatch(cell) and not _GROUPED.fullmatch(cell)
+        } - {""}
+        point = True if points_are_decimal or marks != {","} else None
+        return cls(point, {",": True, ".": False}.get("".join(marks)))
+
+    def value(self, cell: str) -> float:
+        """Return the value of a cell that matches `NUMERAL`.
+
+        >>> Numerals.of(["0,5"], None).value("1,250")
+        1.25
+        """
+        mark = _last_mark(cell)
+        if _GROUPED.fullmatch(cell):
+            decimal = self.point if mark == "." else self.comma
+            if decimal is None:
+                msg = (
+                    f"{cell} could be {cell.replace(',', '.')} or "
+                    f'{cell.replace(mark, "")}; give decimal as "." or ","'
+                )
+                raise InputError(msg)
+            if not decimal:
+                return float(cell.replace(mark, ""))
+        digits = cell.replace("," if mark == "." else ".", "").replace(",", ".")
+        return float(digits.lower().replace("d", "e"))
+
+
+def _last_mark(cell: str) -> str:
+    place = max(cell.rfind("."), cell.rfind(","))
+    return cell[place] if place >= 0 else ""
