@@ -1,0 +1,1 @@
+"""Random vibration theory: sources, spectral moments, peaks and the inverse problem."""

@@ -1,0 +1,113 @@
+"""What RVT and simulation need of a ground motion: a spectrum and a duration."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rvtdmf.checks import Array, as_vector, finite, positive
+from rvtdmf.errors import InputError
+
+
+class Scenario(NamedTuple):
+    """A place in the rms-duration tables of Boore and Thompson."""
+
+    region: str
+    magnitude: float
+    distance: float
+    """Point-source distance, in km."""
+
+
+class Excitation(ABC):
+    """An immutable Fourier amplitude spectrum of acceleration, with a duration."""
+
+    name: str
+    duration: float
+    """Duration of the excitation, in s."""
+    magnitude: float | None
+    distance: float | None
+    """As the user gave it, in km."""
+    scenario: Scenario | None
+    breaks: tuple[float, ...]
+    """Frequencies in Hz: the two ends of the spectrum and every kink between them."""
+    period_range: tuple[float, float] = (0.0, np.inf)
+    """Periods, in s, at which the spectrum is known well enough to give a response."""
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """Every resolved parameter, fit for JSON."""
+
+    @abstractmethod
+    def amplitudes(self, frequencies: Array) -> Array:
+        """Do the work of `fas`, on frequencies that are known to be positive."""
+
+    def fas(self, frequencies: ArrayLike) -> Array:
+        """Return Fourier amplitudes of acceleration, in m/s, at frequencies in Hz."""
+        vector = as_vector(frequencies, "frequencies")
+        if vector.min() < 0:
+            msg = f"frequencies must not be negative, got {vector.min():g} Hz"
+            raise InputError(msg)
+        values = np.zeros_like(vector)
+        moving = vector > 0
+        values[moving] = self.amplitudes(vector[moving])
+        return values.reshape(np.shape(frequencies))[()]
+
+    def _set(self, **attributes: object) -> None:
+        self.__dict__.update(attributes)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        msg = f"a {type(self).__name__} is immutable; make a new one to change {name}"
+        raise AttributeError(msg)
+
+
+Sources = Excitation | Iterable[Excitation]
+
+
+def as_sources(sources: Sources) -> list[Excitation]:
+    """Return one source or many as a list; refuse anything else."""
+    many = isinstance(sources, Iterable) and not isinstance(sources, str)
+    listed: list[Any] = list(sources) if many else [sources]  # type: ignore[arg-type]
+    if not listed:
+        msg = "the list of sources is empty"
+        raise InputError(msg)
+    for source in listed:
+        if not isinstance(source, Excitation):
+            msg = (
+                "a source is a PointSource, a FourierSpectrum or the result of "
+                f"inverse_rvt(target, duration), got {type(source).__name__}"
+            )
+            raise InputError(msg)
+    return listed
+
+
+def require_increasing(values: Array, name: str) -> None:
+    """Refuse the first column of a table unless it rises from row to row."""
+    falls = np.flatnonzero(np.diff(values) <= 0)
+    if falls.size:
+        row = falls[0] + 1
+        msg = (
+            f"{name} must increase, but value {row + 1} ({values[row]:g}) "
+            f"follows {values[row - 1]:g}"
+        )
+        raise InputError(msg)
+
+
+def as_magnitude(value: object) -> float:
+    """Return a moment magnitude that an earthquake can have."""
+    magnitude = finite(value, "magnitude")
+    if not 0 < magnitude <= 10:
+        msg = f"magnitude is a moment magnitude above 0 and up to 10, got {magnitude:g}"
+        raise InputError(msg)
+    return magnitude
+
+
+def as_distance(value: object, *, or_zero: bool = False) -> float:
+    """Return a distance in km that fits on the Earth."""
+    distance = positive(value, "distance", or_zero=or_zero)
+    if distance > 20_000:
+        msg = f"distance is in km and cannot pass 20,000, got {distance:g}"
+        raise InputError(msg)
+    return distance

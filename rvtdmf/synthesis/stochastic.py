@@ -1,0 +1,169 @@
+"""Accelerograms by Boore's stochastic method: windowed noise given a spectrum."""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import fft
+
+from rvtdmf.checks import MAX_SAMPLES, Array, at_most, positive, whole
+from rvtdmf.errors import InputError, ValidityWarning, choose
+from rvtdmf.motion import Motion
+from rvtdmf.progress import track
+from rvtdmf.response.dataset import unique_labels
+from rvtdmf.rvt.excitation import Excitation, Sources, as_sources
+from rvtdmf.rvt.moments import panels_for
+
+MAX_SUITE_SAMPLES = 500_000_000
+"""Samples that one call returns: 4 GB."""
+
+_FEWEST_STEPS = 10
+_MOST_ENERGY_LOST = 0.03
+
+
+def _exponential(time: Array) -> Array:
+    """Peak at 0.2 and fall to 0.05 at 1 (Saragoni and Hart 1974; Boore 2003)."""
+    peak, end = 0.2, 0.05
+    exponent = -peak * math.log(end) / (1 + peak * (math.log(peak) - 1))
+    return (time / peak * np.exp(1 - time / peak)) ** exponent
+
+
+def _box(time: Array) -> Array:
+    """Stay at 1 between cosine tapers, each a twentieth as long as the flat part."""
+    rise = np.minimum(np.minimum(time, 1 - time) * 22, 1)
+    return np.sin(np.pi / 2 * rise) ** 2
+
+
+WINDOWS: dict[str, tuple[Callable[[Array], Array], float]] = {
+    # At 2.12 durations, 5 to 95 % of the window's energy takes one duration.
+    "exponential": (_exponential, 2.12),
+    "box": (_box, 1.1),
+}
+"""Each window's shape on [0, 1], and its length in durations of the excitation."""
+
+
+def simulate(
+    source: Sources,
+    count: int,
+    dt: float,
+    seed: int,
+    *,
+    first: int = 0,
+    window: str = "exponential",
+    pad: float | None = None,
+) -> list[Motion]:
+    """Simulate accelerograms by the stochastic method (Boore 2003).
+
+    Gaussian noise is windowed, scaled to a mean squared Fourier amplitude of 1, and
+    multiplied by the source's spectrum.
+
+    Parameters
+    ----------
+    source : PointSource, FourierSpectrum or a list of them
+        Whatever `rvt_spectra` takes.
+    count : int
+        Records for each source.
+    dt : float
+        Time step, in s. A motion is linear between samples, which lowers the response
+        at period T by about 3.3 (dt/T)²: keep `dt` under T/20 for 1 %.
+    seed : int
+        The noise of record i depends on the seed and on i alone.
+    first : int
+        Index of the first record, for making a suite in pieces.
+    window : {"exponential", "box"}
+        The envelope of the noise. The rms durations of RVT were fitted to the first.
+    pad : float, optional
+        Quiet time before and after the window, in s, into which the zero-phase filter
+        spreads the motion. By default 1.5 corner periods, and at least 10 s.
+
+    Returns
+    -------
+    list of Motion
+        Source by source. ``meta`` holds the source's name, the seed and the index.
+
+    Examples
+    --------
+    >>> from rvtdmf.rvt.source import PointSource
+    >>> [m.name for m in simulate(PointSource(6, 20), count=2, dt=0.01, seed=1)]
+    ['wna M6 R20 #1', 'wna M6 R20 #2']
+    """
+    sources = as_sources(source)
+    count, first = whole(count, "count"), whole(first, "first", least=0)
+    seed = whole(seed, "seed", least=0)
+    dt = positive(dt, "the time step dt")
+    pad = None if pad is None else positive(pad, "pad", or_zero=True)
+    choose(window, WINDOWS, "window")
+    plans = [_Plan(each, dt, window, pad) for each in sources]
+    samples = count * sum(plan.size for plan in plans)
+    at_most(samples, MAX_SUITE_SAMPLES, "samples in a suite")
+    worst = max(plans, key=lambda plan: plan.lost)
+    if worst.lost > _MOST_ENERGY_LOST:
+        msg = (
+            f"dt = {dt:g} s leaves out the {worst.lost:.0%} of the energy of "
+            f"{worst.source.name} that lies above {0.5 / dt:g} Hz, so PGA and short "
+            f"periods come out low; dt = {worst.fine_dt:.2g} s would hold it"
+        )
+        warnings.warn(msg, ValidityWarning, stacklevel=2)
+    labels = unique_labels((each.name for each in sources), "scenario")
+    motions = (
+        motion
+        for plan, label in zip(plans, labels, strict=True)
+        for motion in plan.motions(label, seed, range(first, first + count))
+    )
+    return list(track(motions, count * len(plans), "Simulating"))
+
+
+class _Plan:
+    """The layout in time that the records of one source share."""
+
+    def __init__(
+        self, source: Excitation, dt: float, window: str, pad: float | None
+    ) -> None:
+        self.source, self.dt, self.window = source, dt, window
+        self.shape, stretch = choose(window, WINDOWS, "window")
+        self.length = stretch * source.duration
+        if self.length < _FEWEST_STEPS * dt:
+            msg = (
+                f"dt = {dt:g} s is too coarse for the {source.duration:.3g} s that "
+                f"{source.name} lasts; use under {self.length / _FEWEST_STEPS:.2g} s"
+            )
+            raise InputError(msg)
+        panels = panels_for(source.breaks)
+        f = panels.frequencies
+        energy = panels.weights * source.amplitudes(f) ** 2
+        if not energy[f < 0.5 / dt].sum() > 0:
+            msg = f"{source.name} has no energy below the {0.5 / dt:g} Hz that dt holds"
+            raise InputError(msg)
+        above = 1 - np.cumsum(energy) / energy.sum()
+        self.lost = float(np.interp(0.5 / dt, f, above))
+        self.fine_dt = 0.5 / f[np.argmax(above < 0.01)]
+        if pad is None:
+            # The rms frequency of the displacement is Brune's corner, for any spectrum.
+            corner = math.sqrt((energy / f**2).sum() / (energy / f**4).sum())
+            pad = max(10.0, 1.5 / corner)
+        at_most((self.length + 2 * pad) / dt, MAX_SAMPLES, "samples")
+        self.start = round(pad / dt)
+        self.steps = int(self.length / dt) + 1
+        self.size = 2 * fft.next_fast_len(self.start + (self.steps + 1) // 2, real=True)
+
+    def motions(self, label: str, seed: int, indices: range) -> Iterator[Motion]:
+        envelope = self.shape(np.arange(self.steps) * self.dt / self.length)
+        gain = self.source.fas(fft.rfftfreq(self.size, self.dt)) / self.dt
+        noise = np.zeros(self.size)
+        for index in indices:
+            stream = np.random.SeedSequence(seed, spawn_key=(index,))
+            draws = np.random.default_rng(stream).standard_normal(self.steps)
+            noise[self.start : self.start + self.steps] = envelope * draws
+            spectrum = fft.rfft(noise)
+            inner = spectrum[1:-1]
+            spectrum *= gain / np.sqrt(np.mean(inner.real**2 + inner.imag**2))
+            meta = {
+                "source": label,
+                "seed": seed,
+                "index": index,
+                "window": self.window,
+                "window_start_s": self.start * self.dt,
+            }
+            acc = fft.irfft(spectrum, self.size)
+            yield Motion(acc, self.dt, "m/s2", f"{label} #{index + 1}", meta)
