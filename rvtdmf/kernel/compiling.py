@@ -1,0 +1,44 @@
+"""How the kernel is compiled, and cached on disk."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+# Fused multiply-adds are the only liberty taken with floating point.
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"contract"},
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
+
+
+def _source_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:12]
+
+
+_DIGEST = _source_digest()
+
+
+def entry(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls: without the GIL, and cached if possible."""
+    # numba watches only the function's own file, but names its cache after the
+    # function. With the digest in that name, a change to any kernel file recompiles.
+    function.__qualname__ += f"_{_DIGEST}"
+    try:
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+    except RuntimeError:  # Neither the package nor the user's cache can be written.
+        return njit(nogil=True, **_OPTIONS)(function)
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that only compiled code calls."""
+    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """Compile a small function into each of its callers."""
+    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)

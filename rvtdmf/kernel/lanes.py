@@ -1,0 +1,190 @@
+"""A numba type for eight floats that move together, one for each oscillator.
+
+A recurrence cannot be vectorised along time, so the kernel vectorises across
+oscillators. A pack is an LLVM vector: it stays in registers, and becomes the widest
+instructions of whatever processor compiles it. Arithmetic and ``abs`` work as on
+floats, and a float beside a pack stands for eight copies. In memory, a pack is a row
+of a C-contiguous array with `LANES` columns; rows are not bounds-checked.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_model,
+    type_callable,
+)
+
+LANES = 8
+
+Pack = Any
+"""In annotations: a pack, which exists only in compiled code."""
+
+# Callers omit the typing context, which a type checker would ask for.
+_intrinsic: Callable[[Any], Any] = intrinsic
+
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INDEX = ir.IntType(32)
+
+
+class _PackType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="Pack")
+
+
+_PACK = _PackType()
+
+
+@register_model(_PackType)
+class _PackModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _VECTOR)
+
+
+def _widen(builder: Any, value: Any) -> Any:
+    if value.type == _VECTOR:
+        return value
+    first = builder.insert_element(_VECTOR(None), value, _INDEX(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+
+
+def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, *(_widen(builder, value) for value in values))
+
+    return lower
+
+
+def _llvm(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, value: Any) -> Any:
+        kind = ir.FunctionType(_VECTOR, [_VECTOR])
+        full_name = f"llvm.{name}.v{LANES}f64"
+        function = cgutils.get_or_insert_function(builder.module, kind, full_name)
+        return builder.call(function, [value])
+
+    return emit
+
+
+def _define_arithmetic(function: Any, instruction: str) -> None:
+    operands = [(_PACK, _PACK), (_PACK, types.float64), (types.float64, _PACK)]
+
+    def emit(builder: Any, left: Any, right: Any) -> Any:
+        return getattr(builder, instruction)(left, right, flags=["contract"])
+
+    type_callable(function)(
+        lambda _: lambda a, b: _PACK if (a, b) in operands else None
+    )
+    for pair in operands:
+        lower_builtin(function, *pair)(_lowering(emit))
+
+
+_define_arithmetic(operator.add, "fadd")
+_define_arithmetic(operator.sub, "fsub")
+_define_arithmetic(operator.mul, "fmul")
+_define_arithmetic(operator.truediv, "fdiv")
+type_callable(abs)(lambda _: lambda value: _PACK if value == _PACK else None)
+lower_builtin(abs, _PACK)(_lowering(_llvm("fabs")))
+
+
+def _choose(builder: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), then, otherwise)
+
+
+def _row(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, values[0])
+    start = builder.gep(array.data, [builder.mul(values[1], values[1].type(LANES))])
+    return builder.bitcast(start, _VECTOR.as_pointer())
+
+
+def _holds_packs(array: Any) -> bool:
+    return (array.dtype, array.ndim, array.layout) == (types.float64, 2, "C")
+
+
+@_intrinsic
+def load(typing: Any, array: Any, row: Any) -> Any:
+    """Return ``array[row]`` as a pack."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_row(context, builder, signature, values), align=8)
+
+    return (_PACK(array, types.intp), lower) if _holds_packs(array) else None
+
+
+@_intrinsic
+def store(typing: Any, array: Any, row: Any, pack: Any) -> Any:
+    """Set ``array[row]`` to a pack."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _row(context, builder, signature, values), align=8)
+
+    return (
+        (types.void(array, types.intp, _PACK), lower) if _holds_packs(array) else None
+    )
+
+
+@_intrinsic
+def spread(typing: Any, value: Any) -> Any:
+    """Return a pack with one float in every lane."""
+    return _PACK(types.float64), _lowering(lambda _, pack: pack)
+
+
+@_intrinsic
+def lane_of(typing: Any, pack: Any, lane: Any) -> Any:
+    """Return the float in one lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.extract_element(*values)
+
+    return types.float64(_PACK, types.intp), lower
+
+
+@_intrinsic
+def root(typing: Any, pack: Any) -> Any:
+    """Return the square root of each lane."""
+    return _PACK(_PACK), _lowering(_llvm("sqrt"))
+
+
+@_intrinsic
+def larger(typing: Any, a: Any, b: Any) -> Any:
+    """Return the larger value in each lane."""
+    return _PACK(a, b), _lowering(lambda builder, a, b: _choose(builder, a, b, a, b))
+
+
+@_intrinsic
+def smaller(typing: Any, a: Any, b: Any) -> Any:
+    """Return the smaller value in each lane."""
+    return _PACK(a, b), _lowering(lambda builder, a, b: _choose(builder, b, a, a, b))
+
+
+@_intrinsic
+def if_above(typing: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """Return `then` in the lanes where ``a > b``, and `otherwise` in the rest."""
+    return _PACK(a, b, then, otherwise), _lowering(_choose)
+
+
+@_intrinsic
+def above(typing: Any, a: Any, b: Any) -> Any:
+    """Return an integer with a bit set for each lane where ``a > b``."""
+
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        bits = builder.bitcast(builder.fcmp_ordered(">", a, b), ir.IntType(LANES))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(a, b), _lowering(emit)
+
+
+@_intrinsic
+def first_lane(typing: Any, bits: Any) -> Any:
+    """Return the lowest lane set in `bits`; ``bits &= bits - 1`` then clears it."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(types.int64), lower

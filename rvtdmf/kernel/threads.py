@@ -1,0 +1,39 @@
+"""Running independent calls of the kernel, which releases the GIL, on threads."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from rvtdmf.checks import whole
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Oscillators times samples that repay the start of a thread: about a millisecond.
+_WORTH_A_THREAD = 4e6
+
+
+def thread_count(threads: int | None, work: float) -> int:
+    """Return `threads`, or for None as many cores as `work` oscillator-steps repay."""
+    if threads is not None:
+        return min(whole(threads, "threads"), 1024)
+    if hasattr(os, "sched_getaffinity"):
+        cores = len(os.sched_getaffinity(0))
+    else:
+        cores = os.cpu_count() or 1
+    return max(1, min(cores, int(work / _WORTH_A_THREAD)))
+
+
+def threaded(
+    function: Callable[[T], R], tasks: Sequence[T], threads: int
+) -> Iterator[R]:
+    """Yield `function` of each task in order; an interrupt drops those not begun."""
+    if threads == 1 or len(tasks) == 1:
+        yield from map(function, tasks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from pool.map(function, tasks)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,116 @@
+"""The three readings of a peak, and the checks that spectra of motions share."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from rvtdmf.checks import MAX_SAMPLES, Array, at_most
+from rvtdmf.errors import InputError, choose
+from rvtdmf.motion import Motion
+
+# Periods in time steps. Far outside these, round-off would swallow the response.
+_SHORTEST, _LONGEST = 1e-9, 1e12
+
+_UPSAMPLING = 8
+# Samples of the sinc's ringing that are kept after the record.
+_RINGING = 64
+
+
+class Reading(NamedTuple):
+    """What is taken as the ground between samples, and where peaks are read."""
+
+    name: str
+    meaning: str
+    sampled: bool = False
+    band_limited: bool = False
+
+    def ground(self, motion: Motion) -> tuple[Array, float]:
+        """Return the samples between which the ground is linear, and their step."""
+        if self.band_limited:
+            return _sinc_resampled(motion.acc), motion.dt / _UPSAMPLING
+        return motion.acc, motion.dt
+
+
+PEAK_READINGS = {
+    reading.name: reading
+    for reading in (
+        Reading("true", "over all time: between samples and after the record too"),
+        Reading(
+            "agency",
+            "at the samples, each step split into ceil(10 dt / T) parts, with no tail",
+            sampled=True,
+        ),
+        Reading(
+            "band-limited",
+            "over all time, after sinc interpolation of the record",
+            band_limited=True,
+        ),
+    )
+}
+"""The values of ``peaks=``."""
+
+
+def as_reading(peaks: str) -> Reading:
+    """Return the reading of that name."""
+    return choose(peaks, PEAK_READINGS, "reading of peaks")
+
+
+def as_motion(motion: object, name: str) -> Motion:
+    """Return `motion`, or say how to make one."""
+    if isinstance(motion, Motion):
+        return motion
+    hint = "make one with Motion(acc, dt, units) or read(path)[0]"
+    msg = f"{name} must be a Motion, got {type(motion).__name__}; {hint}"
+    raise InputError(msg)
+
+
+def as_motions(motions: Motion | Iterable[Motion]) -> list[Motion]:
+    """Return one motion or several as a list that is not empty."""
+    if isinstance(motions, str | np.ndarray) or not isinstance(motions, Iterable):
+        return [as_motion(motions, "motions")]
+    suite = [
+        as_motion(motion, f"item {place} of motions")
+        for place, motion in enumerate(motions, start=1)
+    ]
+    if not suite:
+        msg = "motions is empty; give a Motion or a list of them"
+        raise InputError(msg)
+    return suite
+
+
+def oscillators(
+    periods: Array, dampings: Array, steps: Iterable[float]
+) -> tuple[np.ndarray, Array, Array]:
+    """Return the flat places in (damping, period) of all that are not rigid.
+
+    Their periods and dampings follow. Periods that are out of all proportion to any
+    of the time `steps` are refused.
+    """
+    places = np.flatnonzero(np.tile(periods > 0, dampings.size))
+    flexible = periods[places % periods.size]
+    ends = (flexible.min(), flexible.max()) if places.size else ()
+    for dt in steps:
+        for period in ends:
+            if not _SHORTEST * dt <= period <= _LONGEST * dt:
+                msg = (
+                    f"period {period:g} s is not between {_SHORTEST:g} and "
+                    f"{_LONGEST:g} time steps of {dt:g} s; period 0 gives the PGA"
+                )
+                raise InputError(msg)
+    return places, flexible, dampings[places // periods.size]
+
+
+def _sinc_resampled(acc: Array) -> Array:
+    """Interpolate by sinc functions, as Boore and Goulet (2014) advise."""
+    from rvtdmf.kernel.bank import without_trailing_zeros
+
+    acc = without_trailing_zeros(acc)
+    kept = _UPSAMPLING * (acc.size + _RINGING)
+    at_most(kept, MAX_SAMPLES, "samples after band-limited resampling")
+    size = 1 << (2 * acc.size + 16 * _RINGING).bit_length()
+    spectrum = np.fft.rfft(acc, size)
+    spectrum[-1] /= 2  # The Nyquist term is shared with its negative frequency.
+    # Straight lines between the new samples damp each frequency by this much.
+    spectrum /= np.sinc(np.fft.rfftfreq(size) / _UPSAMPLING) ** 2
+    return _UPSAMPLING * np.fft.irfft(spectrum, _UPSAMPLING * size)[:kept]

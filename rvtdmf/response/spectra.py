@@ -1,0 +1,146 @@
+"""Response spectra of motions."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rvtdmf.checks import (
+    MAX_ORDINATES,
+    Array,
+    Dampings,
+    as_dampings,
+    as_periods,
+    at_most,
+)
+from rvtdmf.motion import Motion
+from rvtdmf.progress import track
+from rvtdmf.response.dataset import PEAKS, as_quantities, spectra_dataset, unique_labels
+from rvtdmf.response.readings import Reading, as_motions, as_reading, oscillators
+
+# Oscillator-steps in a second or so: longer work shows its progress.
+_LONG_WORK = 5e9
+
+
+def response_spectra(
+    motions: Motion | Iterable[Motion],
+    periods: ArrayLike,
+    dampings: Dampings,
+    *,
+    quantities: str | Iterable[str] | None = None,
+    peaks: str = "true",
+    threads: int | None = None,
+    times: bool = False,
+) -> xr.Dataset:
+    """Compute the peak responses of linear oscillators that start at rest.
+
+    The solution is exact for ground acceleration that is linear between samples
+    (Nigam and Jennings 1969) and that ramps to zero in the step after the last.
+
+    Parameters
+    ----------
+    motions : Motion or list of Motion
+        A list adds the dimension ``motion``; lengths and time steps may differ.
+    periods : array_like
+        In s, in any order. At period 0, ``sa`` and ``psa`` are the PGA.
+    dampings : float, str or list
+        Fractions of critical in [0, 1), or text such as ``"5%"``.
+    quantities : list of str, optional
+        Any of ``sd``, ``sv`` and ``sa``; all by default. ``sd`` brings ``psv`` and
+        ``psa``, and is quicker alone.
+    peaks : {"true", "agency", "band-limited"}
+        ``true`` is the peak over all time, between samples and after the record too.
+        ``agency`` reads it as PEER, CSMIP and ESM do: at the samples, each step split
+        into ceil(10 dt / T) parts, and not after the record. ``band-limited`` is the
+        true peak after sinc interpolation (Boore and Goulet 2014).
+    threads : int, optional
+        By default, all cores when the work is large enough.
+    times : bool
+        Add the time of each peak, in s, as ``sd_time``, ``sv_time`` and ``sa_time``.
+
+    Returns
+    -------
+    Dataset
+        ``sd`` (m), ``sv`` and ``psv`` (m/s), ``sa`` and ``psa`` (m/s²), on
+        ([motion,] damping, period).
+
+    Examples
+    --------
+    A load applied at once deflects an undamped spring twice as far as it would slowly:
+
+    >>> step = Motion(np.ones(200), dt=0.01, units="m/s2")
+    >>> response_spectra(step, periods=[0, 1], dampings=0).psa.values.round(9)
+    array([[1., 2.]])
+    """
+    suite = as_motions(motions)
+    periods, dampings = as_periods(periods), as_dampings(dampings)
+    names, reading = as_quantities(quantities), as_reading(peaks)
+    shape = (len(suite), dampings.size, periods.size)
+    at_most(len(suite) * dampings.size * periods.size, MAX_ORDINATES, "ordinates")
+    found, pga = _peaks(suite, periods, dampings, names, reading, threads, times)
+
+    single = isinstance(motions, Motion)
+    found = found.reshape(len(found), len(names), *shape[single:])
+    labels = unique_labels((motion.name for motion in suite), "motion")
+    spectra = spectra_dataset(
+        dict(zip(names, found[0], strict=True)),
+        periods,
+        dampings,
+        pga=pga[0] if single else pga,
+        leading=None if single else {"motion": labels},
+        attrs={"peaks": reading.name},
+    )
+    for name, values in zip(names, found[1], strict=True) if times else ():
+        attrs = {"long_name": f"time of {name}", "units": "s"}
+        spectra[f"{name}_time"] = spectra[name].dims, values, attrs
+    return spectra
+
+
+def _peaks(
+    suite: list[Motion],
+    periods: Array,
+    dampings: Array,
+    names: tuple[str, ...],
+    reading: Reading,
+    threads: int | None,
+    times: bool,
+) -> tuple[Array, Array]:
+    """Return peaks, then any times, on (kind, name, motion, oscillator); and PGAs."""
+    from rvtdmf.kernel.bank import shares
+    from rvtdmf.kernel.peaks import PeakFinder
+    from rvtdmf.kernel.threads import thread_count, threaded
+
+    places, period, damping = oscillators(periods, dampings, {m.dt for m in suite})
+    rigid = np.flatnonzero(np.tile(periods == 0, dampings.size))
+    wanted = [PEAKS.index(name) for name in names]
+    work = places.size * sum(motion.acc.size for motion in suite)
+    threads = thread_count(threads, work)
+    # A long suite is shared out by motion; a short one, by oscillator as well.
+    parts = shares(period, 1 if len(suite) >= 8 * threads else threads)
+    found = np.zeros((1 + times, len(names), len(suite), dampings.size * periods.size))
+    pga = np.zeros(len(suite))
+
+    @lru_cache(maxsize=8 * threads)
+    def finder(dt: float, part: int) -> PeakFinder:
+        return PeakFinder(period[parts[part]], damping[parts[part]], dt)
+
+    def solve(task: tuple[int, int]) -> None:
+        index, part = task
+        acc, dt = reading.ground(suite[index])
+        if places.size:
+            results = finder(dt, part)(acc, wanted, sampled=reading.sampled)
+            found[:, :, index, places[parts[part]]] = results[: 1 + times]
+        if rigid.size and part == 0:
+            sample = np.abs(acc).argmax()
+            pga[index] = abs(acc[sample])
+            if "sa" in names:
+                found[0, -1, index, rigid] = pga[index]
+                found[1:, -1, index, rigid] = sample * dt
+
+    tasks = [(i, part) for i in range(len(suite)) for part in range(len(parts))]
+    done: Iterable[None] = threaded(solve, tasks, threads)
+    for _ in track(done, len(tasks), "Spectra") if work > _LONG_WORK else done:
+        pass
+    return found, pga
