@@ -95,6 +95,7 @@ def nsr10(
         values["tl"],
         velocity=1.2 * av * fv * importance * G,
         name=f"NSR-10 (Aa {aa:g}, Av {av:g}, {', '.join(site)})",
+        stated_pga=aa * fa * importance * G,
         parameters=values,
         settings=settings_of(
             "nsr10", aa=aa, av=av, soil=soil, importance=importance, ramp=ramp, **given

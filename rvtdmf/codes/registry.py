@@ -2,6 +2,8 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 from rvtdmf.codes.chile import nch433, nch2369, nch2369_2003, nch2745
@@ -53,6 +55,10 @@ def build(settings: Mapping[str, Any], base: PathLike = ".") -> DesignSpectrum:
     if "code" in arguments:
         make = choose(arguments.pop("code"), CODES, "design code")
         spectrum = _call(make, make.__name__, arguments)
+    elif "file" in arguments:
+        path = Path(base, str(arguments.pop("file")))
+        read = partial(DesignSpectrum.from_file, path)
+        spectrum = _call(read, "a target file", arguments)
     else:
         spectrum = _call(DesignSpectrum.from_table, "a target table", arguments)
     return spectrum if scale is None else spectrum.scaled(scale)

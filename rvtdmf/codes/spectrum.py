@@ -7,13 +7,15 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, as_periods, as_vector, positive
-from rvtdmf.errors import InputError, ValidityWarning, choose
+from rvtdmf.errors import InputError, ValidityWarning, choose, located
+from rvtdmf.files import PathLike
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent, to_si
 
 ROUND_OFF = 1e-6
@@ -67,6 +69,7 @@ class DesignSpectrum:
     corners: tuple[float, ...] = ()
     regions: Regions = field(default_factory=Regions)
     pga: float | None = None
+    stated_pga: float | None = None
     parameters: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -85,12 +88,17 @@ class DesignSpectrum:
                 f"but is needed at {asked}"
             )
             if not self.extendable:
-                msg += "; it is never extrapolated: extend it, or narrow the periods"
+                msg += "; it is never extrapolated: add rows, or narrow the periods"
                 raise InputError(msg)
             msg += "; its last branch was continued"
             warnings.warn(msg, ValidityWarning, stacklevel=2)
         flat = np.where(outside, flat, flat.clip(low, high))
         return self.curve(flat).reshape(np.shape(periods))[()]
+
+    @property
+    def nominal_pga(self) -> float | None:
+        """`pga`, or the PGA that the code states beside a spectrum that stays flat."""
+        return self.pga if self.stated_pga is None else self.stated_pga
 
     def covers(self, periods: ArrayLike) -> Any:
         """Tell which of `periods` (s) lie in `period_range`, allowing for round-off."""
@@ -107,6 +115,7 @@ class DesignSpectrum:
             name=f"{factor:g} × {self.name}",
             curve=partial(_scaled, self.curve, factor),
             pga=None if self.pga is None else factor * self.pga,
+            stated_pga=self.stated_pga and factor * self.stated_pga,
             settings={**self.settings, "scale": total},
         )
 
@@ -146,7 +155,7 @@ class DesignSpectrum:
         array([5., 4.])
         """
         knots, given = as_periods(periods), as_vector(psa, "psa")
-        _check_points(knots, given)
+        check_points(knots, given, [f"point {n + 1}" for n in range(knots.size)])
         values = given * to_si(units)
         damping = parse_damping(damping)
         between = choose(interpolation, _INTERPOLATIONS, "interpolation")
@@ -167,6 +176,48 @@ class DesignSpectrum:
             },
         )
 
+    @classmethod
+    def from_file(
+        cls,
+        path: PathLike,
+        units: str | None = None,
+        *,
+        column: str | None = None,
+        damping: float | str | None = None,
+        interpolation: str = "log",
+        name: str | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> DesignSpectrum:
+        """Read a table of periods and pseudo-accelerations from CSV, text or xlsx.
+
+        Parameters
+        ----------
+        path : path
+            With headings such as ``period_s,psa_g`` or ``T (s);Sa (m/s2)``, or two
+            bare columns. ``frequency_hz`` may stand for the period.
+        units : str, optional
+            Needed if the heading does not give them.
+        column : str, optional
+            The heading of the ordinates, if there are several spectra.
+        damping : float or str, optional
+            What the table is for, 5 % by default; picks the rows of a table that has a
+            column ``damping``.
+        interpolation, name
+            As for `from_table`; the name is the file's by default.
+        sheet, decimal, encoding : str, optional
+            Settle what the file leaves open.
+        """
+        from rvtdmf.codes.files import spectrum_points
+        from rvtdmf.records.tables import read_table
+
+        table = read_table(path, sheet=sheet, decimal=decimal, encoding=encoding)
+        with located(path):
+            points = spectrum_points(table, units, column, damping)
+            label = Path(path).name if name is None else name
+            return cls.from_table(**points, interpolation=interpolation, name=label)
+
     def __repr__(self) -> str:
         return f"<DesignSpectrum {self.name}, at {percent(self.damping)}>"
 
@@ -183,7 +234,8 @@ def _scaled(curve: Callable[[Array], Array], factor: float, periods: Array) -> A
     return factor * curve(periods)
 
 
-def _check_points(periods: Array, psa: Array) -> None:
+def check_points(periods: Array, psa: Array, places: list[str]) -> None:
+    """Refuse what is no spectrum, naming the point by its entry of `places`."""
     if periods.size != psa.size or periods.size < 2:
         msg = (
             "a spectrum needs two or more periods and as many ordinates, "
@@ -192,14 +244,14 @@ def _check_points(periods: Array, psa: Array) -> None:
         raise InputError(msg)
     for place in np.flatnonzero(np.diff(periods) <= 0)[:1]:
         msg = (
-            f"periods must increase, but {periods[place + 1]:g} s (point {place + 2}) "
+            f"{places[place + 1]}: periods must increase, but {periods[place + 1]:g} s "
             f"follows {periods[place]:g} s; sort the table and drop repeats"
         )
         raise InputError(msg)
     for place in np.flatnonzero(psa <= 0)[:1]:
         msg = (
-            f"a spectrum must be positive, but it is {psa[place]:g} "
-            f"at {periods[place]:g} s (point {place + 1})"
+            f"{places[place]}: a spectrum must be positive, but it is {psa[place]:g} "
+            f"at {periods[place]:g} s"
         )
         raise InputError(msg)
 

@@ -1,0 +1,262 @@
+"""From a 5 % spectrum and a model to the spectrum at another damping."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rvtdmf import codes
+from rvtdmf.checks import Array, Dampings, as_dampings, as_periods
+from rvtdmf.codes import DesignSpectrum
+from rvtdmf.errors import InputError, InputWarning, choose, located
+from rvtdmf.files import PathLike
+from rvtdmf.models.model import Model, caution
+from rvtdmf.models.registry import MODELS, ModelLike, build, get
+from rvtdmf.models.shape import (
+    Source,
+    as_source,
+    at_reference,
+    reference_spectrum,
+    sa_ratio,
+    zeta_b,
+)
+from rvtdmf.motion import Motion
+from rvtdmf.response.dataset import ATTRIBUTES
+from rvtdmf.response.factors import FACTORS
+from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent
+
+# 300 to a decade: straight lines between them follow a record's 5 % spectrum closely.
+_RECORD_PERIODS = np.append(0.0, np.geomspace(0.002, 20.0, 1201))
+
+
+def apply(
+    model: ModelLike,
+    spectrum: DesignSpectrum | Motion | xr.Dataset,
+    damping: float | str,
+    **inputs: Any,
+) -> DesignSpectrum:
+    """Return the pseudo-acceleration spectrum at another damping, by a model of η.
+
+    The result serves as a target of `generate` and `match`. For absolute
+    acceleration, or for many motions and dampings, see `damped_spectra`.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A model of η.
+    spectrum : DesignSpectrum, Motion or Dataset
+        At 5 %. A motion's spectrum is tabulated up to 20 s.
+    damping : float or str
+        At 5 % the spectrum comes back as it is, whatever the model gives there.
+    **inputs
+        The model's inputs. SaRatio, ζb and the corner periods are taken from
+        `spectrum` unless given.
+
+    Examples
+    --------
+    >>> target = codes.ec8(ag=0.3, soil="B")
+    >>> damped = apply("ec8_2004", target, "20%")
+    >>> (damped([0.0, 0.075, 1.0]) / target([0.0, 0.075, 1.0])).round(3)
+    array([1.   , 0.737, 0.632])
+    """
+    model, damping = get(model, **inputs), parse_damping(damping)
+    _refuse_other_quantity(model, "psa")
+    base = _as_design_spectrum(as_source(spectrum))
+    if _is_reference(damping):
+        return base
+    model = _with_inputs_of(base, model)
+    low, high = base.period_range
+    if "sa_ratio" in model.missing and not base.extendable:
+        low, high = low / 0.2, high / 1.3
+    curve = partial(_damped, model, base, damping)
+    with warnings.catch_warnings():
+        # Refuse now what would fail at every period; warn only of those later used.
+        warnings.simplefilter("ignore")
+        curve(np.array([min(max(1.0, low), high)]))
+    doubt = (f"{model.name} is unverified",) * (model.status == "unverified")
+    kinks = {value for key, value in model.fixed.items() if key.endswith("_end")}
+    return replace(
+        base,
+        name=f"{base.name} at {percent(damping)} by {model.name}",
+        curve=curve,
+        damping=damping,
+        period_range=(low, high),
+        corners=tuple(sorted(t for t in {*base.corners, *kinks} if low < t < high)),
+        notes=base.notes + doubt,
+        settings={
+            "spectrum": dict(base.settings),
+            "model": model.settings,
+            "damping": damping,
+        },
+    )
+
+
+def damped_spectra(
+    model: ModelLike,
+    spectrum: Source,
+    periods: ArrayLike,
+    dampings: Dampings,
+    *,
+    quantity: str | None = None,
+    **inputs: Any,
+) -> xr.Dataset:
+    """Multiply 5 % spectra by any model's factor.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A model of η gives ``sd``, ``psv`` and ``psa``; one of Ba or DMFa gives ``sa``.
+    spectrum : DesignSpectrum, Motion, list of Motion, or Dataset of spectra
+        Where Ba is applied to a design spectrum, its PSA stands for Sa at 5 %, with a
+        `ValidityWarning`.
+    periods, dampings : array_like
+        In s, and as fractions or text. At 5 %, η and Ba are 1 by definition.
+    quantity : {"sd", "psv", "psa", "sa"}, optional
+        What is wanted; a model that does not predict it is refused.
+    **inputs
+        As for `apply`.
+
+    Returns
+    -------
+    Dataset
+        In SI on (..., damping, period): the spectra, the factor under the name of the
+        model's quantity, and any ``sa_ratio`` or ``zeta_b`` that was used.
+
+    Examples
+    --------
+    >>> target = codes.ec8(ag=0.3, soil="B")
+    >>> damped_spectra("zhang_zhao_2021", target, [1, 4], "30%")["dmfa"].values.round(3)
+    array([[0.606, 0.989]])
+    """
+    model, source = get(model, **inputs), as_source(spectrum)
+    periods, dampings = as_periods(periods), as_dampings(dampings)
+    if quantity is not None:
+        known = {name: name for name in ("sd", "psv", "psa", "sa")}
+        _refuse_other_quantity(model, choose(quantity, known, "quantity"))
+    if model.quantity == "ba" and isinstance(source, DesignSpectrum):
+        caution(
+            f"{model.name} multiplies Sa at 5 %, which a design spectrum does not "
+            "give; its PSA was used, which is lower at long periods"
+        )
+    base = reference_spectrum(
+        source, periods, "sa" if model.quantity == "ba" else "psa"
+    )
+    model = _with_inputs_of(source, model)
+    shape = _shape_inputs(model, source, periods)
+    factor = xr.DataArray(np.ones(dampings.size), {"damping": dampings}, "damping")
+    factor = (xr.ones_like(base) * factor).transpose(..., "damping", "period").copy()
+    asked = ~_is_reference(dampings) | (model.quantity == "dmfa")
+    if asked.any():
+        found = model(base["period"], factor["damping"][asked], **shape)
+        factor[{"damping": asked}] = found.variable
+    damped = factor * base
+    variables = {"sa": damped}
+    if model.quantity == "eta":
+        inverse = base["period"] / (2 * np.pi)
+        variables = {"sd": damped * inverse**2, "psv": damped * inverse, "psa": damped}
+    factor.attrs = {"long_name": FACTORS[model.quantity].meaning}
+    result = xr.Dataset({**variables, model.quantity: factor, **shape})
+    for name in (*variables, "period", "damping"):
+        result[name].attrs = dict(ATTRIBUTES[name])
+    return result.assign_attrs(model=model.label)
+
+
+def build_target(settings: Mapping[str, Any], base: PathLike = ".") -> DesignSpectrum:
+    """Do as `codes.build` does, and rebuild what `apply` made from its settings too."""
+    if not (isinstance(settings, Mapping) and "model" in settings):
+        return codes.build(settings, base)
+    if set(settings) - {"scale"} != {"spectrum", "model", "damping"}:
+        msg = f"a damped target has spectrum, model and damping, got {list(settings)}"
+        raise InputError(msg)
+    model, spectrum = (
+        build(settings["model"], base),
+        codes.build(settings["spectrum"], base),
+    )
+    damped = apply(model, spectrum, settings["damping"])
+    return damped.scaled(settings["scale"]) if "scale" in settings else damped
+
+
+def _is_reference(damping: Any) -> Any:
+    return np.abs(damping - REFERENCE_DAMPING) < 1e-8
+
+
+def _refuse_other_quantity(model: Model, wanted: str) -> None:
+    if (model.quantity == "eta") == (wanted != "sa"):
+        return
+    if wanted == "sa":
+        others = [m.name for m in MODELS.values() if m.quantity != "eta"][:2]
+        msg = (
+            f"{model.name} is a model of η, for Sd and PSA, and would understate "
+            "absolute acceleration; use a model of Ba or DMFa, such as "
+            f"{' or '.join(others)}"
+        )
+    else:
+        msg = (
+            f"{model.name} predicts absolute acceleration ({model.quantity}), not "
+            f"{wanted}; use a model of η, or ask damped_spectra for sa"
+        )
+    raise InputError(msg)
+
+
+def _as_design_spectrum(source: Source) -> DesignSpectrum:
+    if isinstance(source, DesignSpectrum):
+        return source
+    if isinstance(source, xr.Dataset):
+        psa = at_reference(source, "psa").sortby("period")
+    else:
+        psa = reference_spectrum(source, _RECORD_PERIODS)
+    if psa.size != psa.sizes["period"]:
+        msg = "apply takes one spectrum or motion; for several, use damped_spectra"
+        raise InputError(msg)
+    name = source.name if isinstance(source, Motion) else ""
+    return DesignSpectrum.from_table(
+        psa["period"].values, psa.values.ravel(), "m/s2", name=name or "spectrum"
+    )
+
+
+def _with_inputs_of(source: Source, model: Model) -> Model:
+    """Fix the inputs that a code's spectrum knows, unless the user has."""
+    known: dict[str, float | None] = {}
+    if isinstance(source, DesignSpectrum):
+        known = {f"{name}_end": end for name, end in source.regions._asdict().items()}
+        if source.regions.ramp and source.pga:
+            known["plateau_ratio"] = float(source(source.regions.ramp)) / source.pga
+    taken = {
+        k: v for k, v in known.items() if k in model.inputs and k not in model.fixed
+    }
+    model = model.bind(**taken)
+    ramp = model.inputs.get("ramp_end")
+    unknown = not known.get("plateau_end") and "ramp_end" not in model.fixed
+    if ramp and ramp.optional and unknown:
+        msg = (
+            f"{model.name} fades to 1 below the plateau, but where this spectrum's "
+            "plateau starts is not known, so the full factor was applied at short "
+            "periods too; give ramp_end (s)"
+        )
+        warnings.warn(msg, InputWarning, stacklevel=3)
+    return model
+
+
+def _shape_inputs(model: Model, source: Source, periods: Array) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    with located(model.name):
+        if "sa_ratio" in model.missing:
+            ratio = sa_ratio(source, periods)
+            if not isinstance(ratio, xr.DataArray):
+                ratio = xr.DataArray(ratio, {"period": periods}, "period")
+            found["sa_ratio"] = ratio
+        if "zeta_b" in model.missing:
+            found["zeta_b"] = zeta_b(source)
+    return found
+
+
+def _damped(
+    model: Model, base: DesignSpectrum, damping: float, periods: Array
+) -> Array:
+    shape = {k: np.asarray(v) for k, v in _shape_inputs(model, base, periods).items()}
+    return base.curve(periods) * model(periods, damping, **shape)
