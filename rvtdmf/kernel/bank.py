@@ -1,7 +1,8 @@
 """Oscillators sorted into groups of lanes, and records made ready for them."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,20 +17,30 @@ def in_lanes(values: Array) -> Array:
     return np.concatenate((values, filling)).reshape(-1, LANES)
 
 
-def groups(
-    periods: Array, dampings: Array, dt: float
-) -> Iterator[tuple[Stride, Array, Array, np.ndarray]]:
-    """Sort oscillators so that neighbours peak together, and split them by stride.
+class Batch(NamedTuple):
+    """Oscillators of one stride; each row of `theta` and `xi` is a group."""
 
-    Yields each stride with its oscillators' theta and damping, as rows of packs, and
-    their places among those given.
-    """
+    stride: Stride
+    theta: Array
+    xi: Array
+    places: np.ndarray
+    """Where they stand among the oscillators given."""
+
+
+def batches(periods: Array, dampings: Array, dt: float) -> list[Batch]:
+    """Sort oscillators so that neighbours peak together, and split them by stride."""
     theta = 2 * np.pi * dt / periods
     order = np.argsort(theta, kind="stable")
-    lengths = stride_lengths(theta[order])
-    for places in np.split(order, np.flatnonzero(np.diff(lengths)) + 1):
-        stride = stride_of(int(stride_lengths(theta[places[0]])))
-        yield stride, in_lanes(theta[places]), in_lanes(dampings[places]), places
+    lengths = stride_lengths(theta)
+    return [
+        Batch(
+            stride_of(int(lengths[places[0]])),
+            in_lanes(theta[places]),
+            in_lanes(dampings[places]),
+            places,
+        )
+        for places in np.split(order, np.flatnonzero(np.diff(lengths[order])) + 1)
+    ]
 
 
 def normalised(

@@ -1,7 +1,7 @@
 """Upper bounds on the response between the instants at which it is known.
 
 They are strict, so what they rule out cannot hold a peak and no result depends on
-them. Each comes as a triple of packs: displacement, velocity and acceleration.
+them. Most come as a triple of packs: displacement, velocity and acceleration.
 """
 
 import numpy as np
@@ -11,17 +11,16 @@ from rvtdmf.kernel.compiling import inline, inner
 from rvtdmf.kernel.lanes import Pack, if_above, larger, root, smaller
 from rvtdmf.kernel.strides import Stride
 
-# Columns of `ground_limits`. The last two depend on the stride: by moments, how far
+# Columns of `fill_limits`. The last two depend on the stride: by moments, how far
 # ground displacement and velocity stray from their chords; else the integrals of
 # |a| and of |a'|.
 HIGHEST, STEEPEST, FIRST, SECOND = 0, 1, 2, 3
 
 
 @inner
-def ground_limits(acc: Array, stride: Stride) -> Array:
-    """Return what the bounds need to know of the ground, a row for each chunk."""
+def fill_limits(acc: Array, stride: Stride, limits: Array) -> None:
+    """Tabulate what the bounds need to know of the ground, a row for each chunk."""
     length = stride.samples
-    limits = np.empty((len(acc) // length, 4))
     for chunk in range(len(limits)):
         start = chunk * length
         highest, steepest = abs(acc[start]), 0.0
@@ -47,7 +46,6 @@ def ground_limits(acc: Array, stride: Stride) -> Array:
             first, second = first + highest / 8, second + steepest / 8
         limits[chunk, HIGHEST], limits[chunk, STEEPEST] = highest, steepest
         limits[chunk, FIRST], limits[chunk, SECOND] = first, second
-    return limits
 
 
 @inline
@@ -131,3 +129,23 @@ def envelope_reach(terms: Pack, energy: Pack, highest: float, steepest: float) -
     free, lag = root(energy), per_k * steepest
     x = (highest + c * lag) * per_k + free * per_theta
     return x, lag + free, highest + gain * free
+
+
+@inline
+def bend_weights(k: Pack, c: Pack, theta: Pack) -> Pack:
+    """Return p and q such that y strays from a step's chord by p|y''| + q|y'''|.
+
+    Both derivatives are those at the start of the step. Within it y'' vibrates freely,
+    which bounds it; at short periods the free part of y itself is the tighter bound.
+    """
+    weight = smaller(2.0 * (theta + c) * (theta + c) / (k * k), 0.125)
+    return weight, weight * smaller(1.0 / theta, 1.0)
+
+
+@inline
+def bends(k: Pack, c: Pack, of: Pack, x: Pack, v: Pack, a0: float, a1: float) -> Pack:
+    """Return y'' and y''' at the start of a step, with their signs changed."""
+    second = k * x + c * v + a0
+    third = k * v - c * second + (a1 - a0)
+    fourth = 0.0 - k * second - c * third
+    return of[0] * second + of[1] * third, of[0] * third + of[1] * fourth

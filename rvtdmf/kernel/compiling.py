@@ -12,7 +12,11 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": {"contract"},
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
+    # Compiled code allocates nothing, so it need not count references to arrays,
+    # which is atomic and would cost more than a small function's work.
+    "_nrt": False,
 }
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def _source_digest() -> str:
@@ -36,9 +40,9 @@ def entry(function: Callable[..., Any]) -> Any:
 
 def inner(function: Callable[..., Any]) -> Any:
     """Compile a function that only compiled code calls."""
-    return njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+    return njit(**_INNER)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small function into each of its callers."""
-    return njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return njit(forceinline=True, **_INNER)(function)

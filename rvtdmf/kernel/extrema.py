@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.kernel.bank import groups, normalised
+from rvtdmf.kernel.bank import Batch, batches, normalised
+from rvtdmf.kernel.bounds import bend_weights, bends
 from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import (
     LANES,
@@ -18,21 +19,22 @@ from rvtdmf.kernel.lanes import (
     lane_of,
     larger,
     load,
+    pack_rows,
     root,
     spread,
     store,
 )
-from rvtdmf.kernel.orbit import Track, bend_weights, bends, follow, new_track
 from rvtdmf.kernel.step import PIECE, Pair, advance, damped, state_at, transition
 from rvtdmf.kernel.strides import (
     GROUP_ROWS,
+    THETA,
     C,
     K,
     Stride,
-    fill_steps,
-    fill_strides,
+    fill_group,
     step_packs,
 )
+from rvtdmf.kernel.track import Track, follow, new_track
 
 # What is kept of a maximum: its radius and time, and the two displacements.
 _RADIUS, _TIME, _FIRST, _SECOND = 0, 1, 2, 3
@@ -91,12 +93,17 @@ def _maxima(
 ) -> Array:
     samples, steps, unit = normalised(records, tail=True)
     paired = len(records) == 2
-    both = samples[0], samples[1] if paired else np.zeros_like(samples[0])
     found = np.zeros((len(periods), count, 4))
-    for stride, theta, xi, places in groups(periods, dampings, dt):
-        kept = np.zeros((theta.size, count, 4))
-        _find(*both, paired, steps, stride, theta, xi, float(floor), kept)
-        found[places] = kept[: len(places)]
+    scratch = pack_rows(GROUP_ROWS), pack_rows(1)
+    for batch in batches(periods, dampings, dt):
+        one = new_track(samples[0], batch.stride)
+        if paired:
+            two = new_track(samples[1], batch.stride)
+        else:
+            two = Track(*(np.zeros(part.shape) for part in one))
+        kept = np.zeros((batch.theta.size, count, 4))
+        _find(one, two, paired, steps, batch, float(floor), scratch, kept)
+        found[batch.places] = kept[: len(batch.places)]
     found[found[..., _RADIUS] < floor * found[:, :1, _RADIUS]] = 0.0
     length = unit * dt * dt
     return found * np.array([length, dt, length, length])
@@ -104,21 +111,19 @@ def _maxima(
 
 @entry
 def _find(
-    first: Array,
-    second: Array,
+    one: Track,
+    two: Track,
     paired: bool,
     steps: int,
-    stride: Stride,
-    theta: Array,
-    xi: Array,
+    batch: Batch,
     floor: float,
+    scratch: tuple[Array, Array],
     kept: Array,
 ) -> None:
-    one, two = new_track(first, stride), new_track(second, stride)
-    group, least = np.empty((GROUP_ROWS, LANES)), np.empty((1, LANES))
+    stride, theta, xi, _ = batch
+    group, least = scratch
     for row in range(len(theta)):
-        fill_steps(group, theta, xi, row)
-        fill_strides(group, stride)
+        fill_group(group, theta, xi, row, stride)
         follow(one, stride, group)
         if paired:
             follow(two, stride, group)
@@ -144,7 +149,7 @@ def _search(
 ) -> None:
     """Keep a group's maxima; `least` is the radius that a new one must pass."""
     t, k, c = step_packs(group), load(group, K), load(group, C)
-    by_second, by_third = bend_weights(group)
+    by_second, by_third = bend_weights(k, c, load(group, THETA))
     split = above(k, PIECE * PIECE)
     last = (steps - 1) // stride.samples
     x1 = v1 = x2 = v2 = spread(0.0)

@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike
 from rvtdmf.checks import Array
 from rvtdmf.kernel.bank import si_factors
 from rvtdmf.kernel.compiling import entry, inline, inner
-from rvtdmf.kernel.lanes import LANES, lane_of, load
+from rvtdmf.kernel.lanes import LANES, lane_of, load, pack_rows
 from rvtdmf.kernel.step import Pair, advance, state_at, transition
 
 # An impulse response is cut where it has decayed by exp(-this), long before it would
@@ -64,7 +64,8 @@ def gradients(
     rows = np.zeros((len(periods), stop - start), dtype)
     factors = dt * dt * (np.ones(len(periods)) if scales is None else scales)
     xi = np.array(dampings, np.float64)
-    _fill_rows(2 * np.pi * dt / periods, xi, times / dt, factors, start, rows)
+    theta = 2 * np.pi * dt / periods
+    _fill_rows(theta, xi, times / dt, factors, start, pack_rows(2), rows)
     return rows
 
 
@@ -88,9 +89,14 @@ def _influence(k: float, c: float, t: tuple[float, ...], n: int, s: float) -> Pa
 
 @entry
 def _fill_rows(
-    theta: Array, xi: Array, times: Array, factors: Array, start: int, rows: Array
+    theta: Array,
+    xi: Array,
+    times: Array,
+    factors: Array,
+    start: int,
+    states: Array,
+    rows: Array,
 ) -> None:
-    states = np.empty((2, LANES))
     for i in range(len(rows)):
         k, c = theta[i] ** 2, 2.0 * xi[i] * theta[i]
         t, time, factor = transition(k, c, 1.0), times[i], factors[i]

@@ -11,6 +11,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -22,6 +23,8 @@ from numba.extending import (
     type_callable,
 )
 
+from rvtdmf.checks import Array
+
 LANES = 8
 
 Pack = Any
@@ -32,6 +35,13 @@ _intrinsic: Callable[[Any], Any] = intrinsic
 
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INDEX = ir.IntType(32)
+
+
+def pack_rows(count: int) -> Array:
+    """Return room for `count` packs, not yet set, each within one cache line."""
+    room = np.empty((count + 1) * LANES)
+    start = -room.__array_interface__["data"][0] // room.itemsize % LANES
+    return room[start : start + count * LANES].reshape(count, LANES)
 
 
 class _PackType(types.Type):

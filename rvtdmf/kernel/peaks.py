@@ -11,7 +11,7 @@ import numpy as np
 
 from rvtdmf.checks import Array
 from rvtdmf.kernel import bounds
-from rvtdmf.kernel.bank import groups, normalised, si_factors
+from rvtdmf.kernel.bank import Batch, batches, normalised, si_factors
 from rvtdmf.kernel.bounds import FIRST, HIGHEST, SECOND, STEEPEST, largest, sizes
 from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import (
@@ -21,6 +21,7 @@ from rvtdmf.kernel.lanes import (
     first_lane,
     larger,
     load,
+    pack_rows,
     smaller,
     spread,
     store,
@@ -32,13 +33,12 @@ from rvtdmf.kernel.strides import (
     C,
     K,
     Stride,
-    chunk_features,
-    fill_steps,
-    fill_strides,
+    fill_group,
     step_floats,
     step_packs,
     sweep,
 )
+from rvtdmf.kernel.track import Track, new_track
 
 _SPAN = 8
 """Steps that the second pass hands to the third together."""
@@ -56,7 +56,7 @@ class PeakFinder:
 
     def __init__(self, periods: Array, dampings: Array, dt: float) -> None:
         self._dt, self._count = dt, len(periods)
-        self._groups = list(groups(periods, dampings, dt))
+        self._batches = batches(periods, dampings, dt)
 
     def __call__(
         self, acc: Array, wanted: Sequence[int] = (0, 1, 2), *, sampled: bool = False
@@ -71,37 +71,34 @@ class PeakFinder:
         floors = np.full(3, np.inf)
         floors[rows] = 0.0
         found = np.empty((2 * _TIMES, self._count))
-        for stride, theta, xi, places in self._groups:
-            _find(samples, steps, stride, theta, xi, floors, sampled, places, found)
+        room = steps // _SPAN + 1
+        spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
+        scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
+        for batch in self._batches:
+            track = new_track(samples, batch.stride)
+            _find(track, steps, batch, floors, sampled, scratch, found)
         peaks = found[rows] * si_factors(unit, self._dt)[rows, None]
         return peaks, found[_TIMES:][rows] * self._dt
 
 
 @entry
 def _find(
-    acc: Array,
+    track: Track,
     steps: int,
-    stride: Stride,
-    theta: Array,
-    xi: Array,
+    batch: Batch,
     floors: Array,
     sampled: bool,
-    places: np.ndarray,
+    scratch: tuple[Array, Array, Array, np.ndarray],
     found: Array,
 ) -> None:
-    features, limits = chunk_features(acc, stride), bounds.ground_limits(acc, stride)
-    group = np.empty((GROUP_ROWS, LANES))
-    marks = np.empty((2 * len(limits) + 2, LANES))
-    spans = np.empty((_SPAN_ROWS * (steps // _SPAN + 1), LANES))
-    starts = np.empty(steps // _SPAN + 1, np.int64)
-    best = np.empty((_LAST + 2, LANES))
+    stride, theta, xi, places = batch
+    group, best, spans, starts = scratch
     for row in range(len(theta)):
-        fill_steps(group, theta, xi, row)
-        fill_strides(group, stride)
-        sweep(features, stride, group, marks)
-        _mark_peaks(group, marks, steps // stride.samples, floors, best)
-        count = _screen(acc, steps, stride, limits, group, marks, best, spans, starts)
-        _solve(acc, steps, sampled, group, spans, starts, count, best)
+        fill_group(group, theta, xi, row, stride)
+        sweep(track.features, stride, group, track.marks)
+        _mark_peaks(group, track.marks, steps // stride.samples, floors, best)
+        count = _screen(track, steps, stride, group, best, spans, starts)
+        _solve(track.acc, steps, sampled, group, spans, starts, count, best)
         for lane in range(LANES):
             if row * LANES + lane < len(places):
                 for result in range(2 * _TIMES):
@@ -137,17 +134,16 @@ def _added(a: Pack, b: Pack) -> Pack:
 
 @inner
 def _screen(
-    acc: Array,
+    track: Track,
     steps: int,
     stride: Stride,
-    limits: Array,
     group: Array,
-    marks: Array,
     best: Array,
     spans: Array,
     starts: np.ndarray,
 ) -> int:
     """Raise `best` to the sampled peaks; list and count the spans that may beat it."""
+    acc, _, limits, marks, _ = track
     t, k, c = step_packs(group), load(group, K), load(group, C)
     long_chord = bounds.chord_terms(k, c, float(stride.samples))
     short_chord = bounds.chord_terms(k, c, 1.0)

@@ -71,13 +71,9 @@ def padded(acc: Array, steps: int, scale: float) -> Array:
 
 
 @inner
-def chunk_features(acc: Array, stride: Stride) -> Array:
-    """Return the features of all chunks: those of chunk i start at ``16 * i``."""
-    if not stride.by_moments:
-        return acc
-    chunks = len(acc) // stride.samples
-    moments = np.empty((2 * chunks, LANES))
-    for chunk in range(chunks):
+def fill_moments(acc: Array, stride: Stride, moments: Array) -> None:
+    """Fill two rows of `moments` for each chunk."""
+    for chunk in range(len(moments) // 2):
         low = high = spread(0.0)
         for n in range(stride.samples + 1):
             a = acc[np.uint64(chunk * stride.samples + n)]
@@ -85,7 +81,6 @@ def chunk_features(acc: Array, stride: Stride) -> Array:
             high = high + load(stride.hats, 2 * n + 1) * a
         store(moments, 2 * chunk, low)
         store(moments, 2 * chunk + 1, high)
-    return moments.ravel()
 
 
 @inline
@@ -113,19 +108,20 @@ def step_floats(group: Array, lane: int) -> tuple[float, ...]:
 
 
 @inner
-def fill_steps(group: Array, theta: Array, xi: Array, row: int) -> None:
-    """Tabulate one step of the oscillators in a `row` of `theta` and `xi`."""
+def fill_group(group: Array, theta: Array, xi: Array, row: int, stride: Stride) -> None:
+    """Tabulate a step and a chunk for one `row` of `theta` and `xi`."""
     for lane in range(LANES):
         angle = theta[row, lane]
         k, c = angle * angle, 2.0 * xi[row, lane] * angle
         for place, coefficient in enumerate(transition(k, c, 1.0)):
             group[place, lane] = coefficient
         group[K, lane], group[C, lane], group[THETA, lane] = k, c, angle
+    _fill_chunk(group, stride)
 
 
-@inner
-def fill_strides(group: Array, stride: Stride) -> None:
-    """After `fill_steps`, tabulate a chunk: its matrix and its features' weights."""
+@inline
+def _fill_chunk(group: Array, stride: Stride) -> None:
+    """Tabulate the matrix that crosses a chunk, and the weights of its features."""
     t, k, c = step_packs(group), load(group, K), load(group, C)
     half, length = (t[0], t[1], t[4], t[5]), 2
     while length < stride.samples:
@@ -155,7 +151,10 @@ def fill_strides(group: Array, stride: Stride) -> None:
 
 @inner
 def sweep(features: Array, stride: Stride, group: Array, marks: Array) -> None:
-    """Fill `marks` with x and v at the start of each chunk, and after the last."""
+    """Fill `marks` with x and v at the start of each chunk, and after the last.
+
+    The `features` of chunk i, moments or samples, start at ``16 * i``.
+    """
     count = _MOMENTS if stride.by_moments else SHORTEST + 1
     x = v = spread(0.0)
     store(marks, 0, x)

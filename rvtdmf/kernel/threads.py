@@ -29,7 +29,7 @@ def threaded(
     function: Callable[[T], R], tasks: Sequence[T], threads: int
 ) -> Iterator[R]:
     """Yield `function` of each task in order; an interrupt drops those not begun."""
-    if threads == 1 or len(tasks) == 1:
+    if threads == 1 or len(tasks) <= 1:
         yield from map(function, tasks)
         return
     pool = ThreadPoolExecutor(threads)

@@ -1,4 +1,4 @@
-"""What the searches along the orbit of two components share."""
+"""One component of the ground, and a group's response to it from chunk to chunk."""
 
 from typing import NamedTuple
 
@@ -7,13 +7,13 @@ import numpy as np
 from rvtdmf.checks import Array
 from rvtdmf.kernel import bounds
 from rvtdmf.kernel.bounds import FIRST, HIGHEST, SECOND, largest, sizes
-from rvtdmf.kernel.compiling import inline, inner
-from rvtdmf.kernel.lanes import LANES, Pack, load, smaller, store
-from rvtdmf.kernel.strides import THETA, C, K, Stride, chunk_features, sweep
+from rvtdmf.kernel.compiling import entry, inner
+from rvtdmf.kernel.lanes import load, pack_rows, store
+from rvtdmf.kernel.strides import THETA, C, K, Stride, fill_moments, sweep
 
 
 class Track(NamedTuple):
-    """One component, and a group's response to it from chunk to chunk."""
+    """The ground as the strides and bounds need it, and room for a group's response."""
 
     acc: Array
     features: Array
@@ -25,13 +25,22 @@ class Track(NamedTuple):
     unless the stride is by moments, from zero."""
 
 
-@inner
 def new_track(acc: Array, stride: Stride) -> Track:
-    """Return a track that is at rest until it is followed."""
-    limits = bounds.ground_limits(acc, stride)
-    marks = np.zeros((2 * len(limits) + 2, LANES))
-    slacks = np.zeros((3 * len(limits), LANES))
-    return Track(acc, chunk_features(acc, stride), limits, marks, slacks)
+    """Describe a padded record; the response is not set until it is followed."""
+    chunks = len(acc) // stride.samples
+    moments = pack_rows(2 * chunks if stride.by_moments else 0)
+    limits = np.empty((chunks, 4))
+    _describe(acc, stride, moments, limits)
+    features = moments.ravel() if stride.by_moments else acc
+    return Track(
+        acc, features, limits, pack_rows(2 * chunks + 2), pack_rows(3 * chunks)
+    )
+
+
+@entry
+def _describe(acc: Array, stride: Stride, moments: Array, limits: Array) -> None:
+    fill_moments(acc, stride, moments)
+    bounds.fill_limits(acc, stride, limits)
 
 
 @inner
@@ -55,24 +64,3 @@ def follow(track: Track, stride: Stride, group: Array) -> None:
         store(slacks, 3 * chunk, slack[0])
         store(slacks, 3 * chunk + 1, slack[1])
         store(slacks, 3 * chunk + 2, slack[2])
-
-
-@inline
-def bend_weights(group: Array) -> Pack:
-    """Return p and q such that y strays from a step's chord by p|y''| + q|y'''|.
-
-    Both derivatives are those at the start of the step. Within it y'' vibrates freely,
-    which bounds it; at short periods the free part of y itself is the tighter bound.
-    """
-    k, c, theta = load(group, K), load(group, C), load(group, THETA)
-    weight = smaller(2.0 * (theta + c) * (theta + c) / (k * k), 0.125)
-    return weight, weight * smaller(1.0 / theta, 1.0)
-
-
-@inline
-def bends(k: Pack, c: Pack, of: Pack, x: Pack, v: Pack, a0: float, a1: float) -> Pack:
-    """Return y'' and y''' at the start of a step, with their signs changed."""
-    second = k * x + c * v + a0
-    third = k * v - c * second + (a1 - a0)
-    fourth = 0.0 - k * second - c * third
-    return of[0] * second + of[1] * third, of[0] * third + of[1] * fourth

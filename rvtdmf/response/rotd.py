@@ -1,0 +1,240 @@
+"""Spectra of a pair of horizontal components that do not depend on their azimuth."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rvtdmf.checks import (
+    MAX_ORDINATES,
+    Array,
+    Dampings,
+    as_dampings,
+    as_periods,
+    as_vector,
+    at_most,
+    positive,
+)
+from rvtdmf.errors import InputError
+from rvtdmf.motion import Motion
+from rvtdmf.response.dataset import PEAKS, as_quantities, spectra_dataset
+from rvtdmf.response.readings import Reading, as_motion, as_reading, oscillators
+from rvtdmf.response.spectra import response_spectra
+from rvtdmf.units import REFERENCE_DAMPING
+
+# Oscillators whose 180 peaks are held at once.
+_SHARE = 4096
+
+
+def rotd_spectra(
+    h1: Motion,
+    h2: Motion,
+    periods: ArrayLike,
+    dampings: Dampings,
+    percentiles: ArrayLike = (50,),
+    *,
+    quantities: str | Iterable[str] | None = None,
+    peaks: str = "true",
+    threads: int | None = None,
+) -> xr.Dataset:
+    """Compute RotD spectra: percentiles of the peak over 180 directions, 1° apart.
+
+    Parameters
+    ----------
+    h1, h2 : Motion
+        Horizontal components at right angles, with one time step and one start. The
+        shorter is followed by zeros.
+    periods, dampings, quantities, peaks, threads
+        As in `response_spectra`.
+    percentiles : array_like
+        From 0 (the weakest direction) to 100 (the strongest); linear between ranks.
+
+    Returns
+    -------
+    Dataset
+        That of `response_spectra`, on (percentile, damping, period). Each quantity is
+        ranked on its own.
+
+    References
+    ----------
+    Boore (2010), Bull. Seismol. Soc. Am. 100(4), 1830-1835.
+
+    Examples
+    --------
+    Equal components move along the diagonal, which is √2 times as long:
+
+    >>> h = Motion([0.0, 1.0, 0.0], dt=0.01, units="m/s2")
+    >>> spectra = rotd_spectra(h, h, 0, 0.05, percentiles=[0, 50, 100])
+    >>> spectra.psa.values.ravel().round(3)
+    array([0.   , 1.   , 1.414])
+    """
+    from rvtdmf.kernel.bank import shares
+    from rvtdmf.kernel.rotation import ANGLES, rotated_peaks
+    from rvtdmf.kernel.threads import thread_count, threaded
+
+    periods, dampings = as_periods(periods), as_dampings(dampings)
+    names, reading = as_quantities(quantities), as_reading(peaks)
+    levels = _as_percentiles(percentiles)
+    at_most(levels.size * dampings.size * periods.size, MAX_ORDINATES, "ordinates")
+    records, dt = _ground(h1, h2, reading)
+    places, period, damping = oscillators(periods, dampings, [h1.dt])
+    wanted = [PEAKS.index(name) for name in names]
+    rank = levels / 100 * (ANGLES.size - 1)
+    below, above = np.floor(rank).astype(int), np.ceil(rank).astype(int)
+    ranks = sorted({*below, *above})
+    found = np.zeros((len(names), levels.size, dampings.size * periods.size))
+
+    def percentiles_of(by_angle: Array) -> Array:
+        by_angle.sort()
+        low, high = by_angle[..., below], by_angle[..., above]
+        return low + (rank - below) * (high - low)
+
+    def solve(part: np.ndarray) -> None:
+        pairs = period[part], damping[part]
+        by_angle = rotated_peaks(
+            records, dt, *pairs, wanted, ranks, sampled=reading.sampled
+        )
+        found[..., places[part]] = percentiles_of(by_angle).swapaxes(1, 2)
+
+    threads = thread_count(threads, 8 * places.size * records.shape[1])
+    count = threads * math.ceil(places.size / (threads * _SHARE))
+    list(threaded(solve, shares(period, count) if count else [], threads))
+    spectra = found.reshape(len(names), levels.size, dampings.size, periods.size)
+    pga = np.zeros(levels.size)
+    if (periods == 0).any():
+        pga = percentiles_of(_rotated_pga(records, ANGLES))
+        if "sa" in names:
+            spectra[-1][..., periods == 0] = pga[:, None, None]
+    return spectra_dataset(
+        dict(zip(names, spectra, strict=True)),
+        periods,
+        dampings,
+        pga=pga,
+        leading={"percentile": levels},
+        attrs={"peaks": reading.name, "component": "rotd"},
+    )
+
+
+def roti50_spectra(
+    h1: Motion,
+    h2: Motion,
+    periods: ArrayLike,
+    dampings: Dampings,
+    *,
+    quantities: str | Iterable[str] | None = None,
+    peaks: str = "true",
+    threads: int | None = None,
+    longest_period: float = 10.0,
+) -> xr.Dataset:
+    """Compute RotI50 spectra: those along the one direction that is most like RotD50.
+
+    The direction minimises the mean of (PSA / RotD50 - 1)² at 5 % damping over 100
+    periods, evenly spaced in logarithm from a thousandth of `longest_period` (s) up to
+    it (Boore 2010). It serves all dampings and quantities, so that damping factors
+    are those of one motion, and it does not depend on the `periods` asked for.
+
+    The other parameters are those of `rotd_spectra`. The result is on (damping,
+    period); its attribute ``angle`` is the direction, in degrees from `h1` toward `h2`.
+    """
+    from rvtdmf.kernel.rotation import ANGLES, rotated_peaks
+
+    reading = as_reading(peaks)
+    grid = positive(longest_period, "longest_period") * np.geomspace(1e-3, 1, 100)
+    records, dt = _ground(h1, h2, reading)
+    _, *pairs = oscillators(grid, np.array([REFERENCE_DAMPING]), [h1.dt])
+    (by_angle,) = rotated_peaks(
+        records,
+        dt,
+        pairs[0],
+        pairs[1],
+        [0],
+        range(ANGLES.size),
+        sampled=reading.sampled,
+    )
+    median = np.median(by_angle, axis=1, keepdims=True)
+    ratio = np.divide(by_angle, median, out=np.ones_like(by_angle), where=median > 0)
+    # A polarised pair ties between two directions; round-off must not pick one.
+    degrees = int(((ratio - 1) ** 2).mean(axis=0).round(12).argmin())
+    first, second = _side_by_side(h1.acc, h2.acc)
+    acc = math.cos(ANGLES[degrees]) * first + math.sin(ANGLES[degrees]) * second
+    spectra = response_spectra(
+        h1.replace(acc=acc),
+        periods,
+        dampings,
+        quantities=quantities,
+        peaks=peaks,
+        threads=threads,
+    )
+    return spectra.assign_attrs(component="roti50", angle=degrees)
+
+
+def geometric_mean_spectra(
+    h1: Motion,
+    h2: Motion,
+    periods: ArrayLike,
+    dampings: Dampings,
+    *,
+    quantities: str | Iterable[str] | None = None,
+    peaks: str = "true",
+    threads: int | None = None,
+) -> xr.Dataset:
+    """Compute the geometric mean of the spectra of two components, as recorded.
+
+    The parameters are those of `rotd_spectra`, but the time steps may differ. The
+    result is on (damping, period).
+    """
+    pair = [as_motion(h1, "h1"), as_motion(h2, "h2")]
+    both = response_spectra(
+        pair, periods, dampings, quantities=quantities, peaks=peaks, threads=threads
+    )
+    mean = both.isel(motion=0, drop=True).copy(
+        data={
+            name: np.sqrt(values.values).prod(axis=0) for name, values in both.items()
+        }
+    )
+    return mean.assign_attrs(component="geometric_mean")
+
+
+def _as_percentiles(percentiles: ArrayLike) -> Array:
+    levels = as_vector(percentiles, "percentiles")
+    at_most(levels.size, 1000, "percentiles")
+    outside = levels[(levels < 0) | (levels > 100)]
+    if outside.size:
+        msg = f"percentiles must be from 0 to 100, got {outside[0]:g}"
+        raise InputError(msg)
+    return levels
+
+
+def _ground(h1: Motion, h2: Motion, reading: Reading) -> tuple[Array, float]:
+    """Return the pair's samples as the two rows of an array, and their step."""
+    h1, h2 = as_motion(h1, "h1"), as_motion(h2, "h2")
+    # Headers round a step, and the last samples may part by a hundredth of one.
+    if abs(h1.dt - h2.dt) * min(h1.acc.size, h2.acc.size) > 0.01 * h1.dt:
+        msg = (
+            f"{h1.name or 'h1'} and {h2.name or 'h2'} have different time steps, "
+            f"{h1.dt:.9g} and {h2.dt:.9g} s; resample one with process(motion, dt=...)"
+        )
+        raise InputError(msg)
+    (first, dt), (second, _) = reading.ground(h1), reading.ground(h2)
+    return _side_by_side(first, second), dt
+
+
+def _side_by_side(first: Array, second: Array) -> Array:
+    records = np.zeros((2, max(first.size, second.size)))
+    records[0, : first.size], records[1, : second.size] = first, second
+    return records
+
+
+def _rotated_pga(records: Array, angles: Array) -> Array:
+    """Return the peak of the ground along each direction; it is at a sample."""
+    directions = np.column_stack((np.cos(angles), np.sin(angles)))
+    radius = np.hypot(*records)
+    strongest = records[:, np.argsort(radius)[-256:]]
+    pga = np.abs(directions @ strongest).max(axis=1)
+    outer = records[:, radius > pga.min()]
+    for start in range(0, outer.shape[1], 1024):
+        along = directions @ outer[:, start : start + 1024]
+        pga = np.maximum(pga, np.abs(along).max(axis=1))
+    return pga
