@@ -34,6 +34,9 @@ class Excitation(ABC):
     """Frequencies in Hz: the two ends of the spectrum and every kink between them."""
     period_range: tuple[float, float] = (0.0, np.inf)
     """Periods, in s, at which the spectrum is known well enough to give a response."""
+    corner_frequency: float | None = None
+    fitted_with: tuple[str, str] | None = None
+    """The peak factor and the rms duration with which it was fitted to a target."""
 
     @property
     @abstractmethod

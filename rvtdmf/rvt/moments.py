@@ -13,6 +13,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from rvtdmf.checks import Array
+from rvtdmf.units import REFERENCE_DAMPING
 
 _FIRST_PANEL = 2e-4
 """Hz; a spectrum that starts at zero is flat in displacement up to here."""
@@ -74,6 +75,11 @@ class Oscillators:
         """Integrate against |H|⁴."""
         return self._weights(2)
 
+    @cached_property
+    def reference(self) -> "Oscillators":
+        """The same periods at 5 % damping."""
+        return Oscillators(self.panels, self.periods, np.array([REFERENCE_DAMPING]))
+
     def _weights(self, power: int) -> Array:
         panels, damping = self.panels, self.dampings[..., None]
         ratio = self.periods[:, None] * panels.frequencies
@@ -131,6 +137,11 @@ class Shaking:
     """Squared Fourier amplitudes at the panels' frequencies, a row per spectrum."""
     durations: Array
     _known: dict[tuple[int, int, int], Array] = field(default_factory=dict)
+
+    @cached_property
+    def reference(self) -> "Shaking":
+        """The same spectra and periods at 5 % damping."""
+        return Shaking(self.oscillators.reference, self.power, self.durations)
 
     def integral(self, order: int, gain: int = 1, spectrum: int = 1) -> Array:
         """Return 2 ∫ ω^order |H|^(2 gain) Y^(2 spectrum) df, H being that of PSA."""

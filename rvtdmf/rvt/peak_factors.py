@@ -46,7 +46,7 @@ def _vanmarcke_table() -> Array:
 
 
 def vanmarcke_mean(crossings: Array, bandwidth: Array) -> Array:
-    """Read `vanmarcke_integral` from a table, to 3e-5; integrate what lies off it."""
+    """Read `vanmarcke_integral` from a table, to 1e-4; integrate what lies off it."""
     crossings = np.maximum(crossings, FEWEST_CROSSINGS)
     down = np.log(crossings / FEWEST_CROSSINGS) / _STEP
     across = np.log(bandwidth) / -_STEP

@@ -56,6 +56,11 @@ class Method:
         """Which table of Boore and Thompson is read, if any."""
         return RMS_DURATIONS[self.rms_duration].table
 
+    @property
+    def at_reference(self) -> tuple[str, str]:
+        """The names of the method that this one equals at 5 % damping."""
+        return self.peak_factor, self.table or self.rms_duration
+
     def parts(self, response: Response, scenarios: Sequence[Scenario]) -> Parts:
         """Apply the method; `scenarios` may be empty if it reads no table."""
         ratio = RMS_DURATIONS[self.rms_duration].lengthening(response, scenarios)

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,7 @@ from rvtdmf.checks import (
 from rvtdmf.errors import InputError, ValidityWarning
 from rvtdmf.response.dataset import unique_labels
 from rvtdmf.rvt.durations import RMS_DURATIONS, duration_table
+from rvtdmf.rvt.equivalent import scenario_of
 from rvtdmf.rvt.excitation import Excitation, Scenario, Sources, as_sources
 from rvtdmf.rvt.peaks import Method
 
@@ -45,19 +46,17 @@ class Request:
     ) -> "Request":
         """Refuse what has no answer, and warn of what has a doubtful one."""
         listed = as_sources(sources)
-        periods, dampings = as_periods(periods), as_dampings(dampings)
-        if dampings.min() < LEAST_DAMPING:
-            msg = (
-                "RVT is undefined at zero damping, where a resonance has no bound; "
-                f"use {LEAST_DAMPING:.3%} or more (got {dampings.min():g}), or take "
-                "response_spectra of simulated series"
-            )
-            raise InputError(msg)
+        periods, dampings = as_periods(periods), rvt_dampings(dampings)
         at_most(len(listed) * dampings.size * periods.size, MAX_ORDINATES, "ordinates")
-        scenarios = [s.scenario for s in listed if s.scenario] if method.table else []
+        table = method.table
+        scenarios = [scenario_of(source, table) for source in listed] if table else []
         single = isinstance(sources, Excitation)
         request = cls(listed, single, periods, dampings, method, scenarios)
-        for doubt in (*method_doubts(method, scenarios), *request._source_doubts()):
+        for doubt in (
+            *method_doubts(method, scenarios),
+            *request._range_doubts(),
+            *request._fit_doubts(),
+        ):
             warnings.warn(doubt, ValidityWarning, stacklevel=3)
         return request
 
@@ -69,10 +68,11 @@ class Request:
     @property
     def attrs(self) -> dict[str, Any]:
         """How the results were made."""
-        return {
-            "peak_factor": self.method.peak_factor,
-            "rms_duration": self.method.rms_duration,
-        }
+        attrs: dict[str, Any] = asdict(self.method)
+        if self.single and self.scenarios:
+            region, magnitude, distance = self.scenarios[0]
+            attrs["duration_table_entry"] = f"{region} M{magnitude:g} R{distance:g}"
+        return attrs
 
     def column(self, name: str) -> Array:
         """Return an attribute of every source; NaN where one has none."""
@@ -87,7 +87,17 @@ class Request:
             distance=("scenario", self.column("distance"), {"units": "km"}),
         )
 
-    def _source_doubts(self) -> list[str]:
+    def _fit_doubts(self) -> list[str]:
+        for source in self.sources:
+            if source.fitted_with and source.fitted_with != self.method.at_reference:
+                return [
+                    f"{source.name} was fitted by {' and '.join(source.fitted_with)}, "
+                    "so another method does not give its target back; pass the same "
+                    "peak_factor and rms_duration to inverse_rvt"
+                ]
+        return []
+
+    def _range_doubts(self) -> list[str]:
         flexible = self.periods[self.periods > 0]
         shortest, longest = flexible.min(initial=np.inf), flexible.max(initial=0)
         short = [
@@ -104,6 +114,19 @@ class Request:
             f"{high:.3g} s; of those asked ({shortest:g} to {longest:g} s), the ones "
             "outside rest on how the spectrum is continued"
         ]
+
+
+def rvt_dampings(given: Dampings) -> Array:
+    """Return dampings as fractions; refuse those at which RVT is undefined."""
+    dampings = as_dampings(given)
+    if dampings.min() < LEAST_DAMPING:
+        msg = (
+            "RVT is undefined at zero damping, where a resonance has no bound; "
+            f"use {LEAST_DAMPING:.3%} or more (got {dampings.min():g}), or take "
+            "response_spectra of simulated series"
+        )
+        raise InputError(msg)
+    return dampings
 
 
 def method_doubts(method: Method, scenarios: Sequence[Scenario]) -> list[str]:

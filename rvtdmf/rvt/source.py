@@ -1,5 +1,6 @@
 """The point source of Boore's stochastic method."""
 
+import itertools
 import math
 from collections.abc import Callable
 from functools import lru_cache
@@ -15,6 +16,9 @@ from rvtdmf.rvt.parameters import PARAMETERS, REGIONS, as_name, resolve
 
 TOP_FREQUENCY = 2000.0
 """Where integrals over a point source's spectrum end, in Hz."""
+
+_DECAY = (0.2, 400.0)
+"""Hz; here Q and kappa make the spectrum fall exponentially, so breaks are closer."""
 
 # A user's function may have kinks anywhere, so it is sampled closely throughout.
 _CLOSE_BREAKS = tuple(np.geomspace(0.01, 200, 1000).tolist())
@@ -230,7 +234,11 @@ def _amplification(values: dict[str, Any], frequencies: Array) -> Array | float:
 
 
 def _evaluate(function: Callable[[Array], Any], frequencies: Array, name: str) -> Array:
-    result = np.broadcast_to(function(frequencies.copy()), frequencies.shape)
+    result = np.asarray(function(frequencies.copy()))
+    if result.shape not in ((), frequencies.shape):
+        msg = f"the function for {name} must return a value for each frequency"
+        raise InputError(msg)
+    result = np.broadcast_to(result, frequencies.shape)
     good = np.isreal(result) & np.isfinite(result) & (result.real > 0)
     if not good.all():
         place = good.argmin()
@@ -263,7 +271,13 @@ def _kinks(
             kinks.update(frequency for frequency, _ in curve)
     if fmax:
         kinks.update(fmax * ratio for ratio in (0.8, 1.0, 1.25))
-    return (0.0, *sorted(f for f in kinks if f < TOP_FREQUENCY), TOP_FREQUENCY)
+    edges = sorted({f for f in kinks if f < TOP_FREQUENCY} | {*_DECAY})
+    breaks = [0.0, edges[0]]
+    for low, high in itertools.pairwise(edges):
+        steep = _DECAY[0] <= low < _DECAY[1] and high > 1.5 * low
+        parts = math.ceil(math.log(high / low, 1.3)) if steep else 1
+        breaks += np.geomspace(low, high, parts + 1)[1:].tolist()
+    return (*breaks, TOP_FREQUENCY)
 
 
 @lru_cache(maxsize=64)

@@ -1,0 +1,147 @@
+"""The parts of Zhang and Zhao's (2021) analysis: terms of DMFa, and bandwidths."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rvtdmf.checks import Array, Dampings
+from rvtdmf.response.dataset import ATTRIBUTES
+from rvtdmf.rvt.durations import duration_table
+from rvtdmf.rvt.excitation import Scenario, Sources
+from rvtdmf.rvt.moments import Response, Shaking
+from rvtdmf.rvt.peak_factors import PEAK_FACTORS
+from rvtdmf.rvt.peaks import Method, sweep
+from rvtdmf.rvt.request import Request
+from rvtdmf.units import REFERENCE_DAMPING, G
+
+_TERMS = {
+    "energy_term": "sqrt of m0 of Sa(ξ) over m0 of PSA(5 %)",
+    "peak_factor_term": "peak factor of Sa(ξ) over that of PSA(5 %)",
+    "duration_term": "sqrt of the rms duration at 5 % over that at ξ",
+    "dmfa": "Sa(ξ) / PSA(5 %)",
+}
+_BANDWIDTH_PERIOD = 6.0
+
+
+def dmfa_terms(
+    sources: Sources,
+    periods: ArrayLike,
+    dampings: Dampings,
+    *,
+    peak_factor: str = "vanmarcke",
+    rms_duration: str = "bt15",
+) -> xr.Dataset:
+    """Split DMFa into the three terms of Zhang and Zhao (2021, Eq. 14).
+
+    The arguments are those of `rvt_spectra`; 5 % need not be among the dampings.
+
+    Returns
+    -------
+    Dataset
+        ``energy_term`` (the ratio of the square roots of the zeroth moments),
+        ``peak_factor_term``, ``duration_term``, and their product ``dmfa``.
+
+    Examples
+    --------
+    >>> from rvtdmf.rvt.source import PointSource
+    >>> dmfa_terms(PointSource(7, 20), 1, "30%").to_array().values.ravel().round(3)
+    array([0.455, 1.176, 1.07 , 0.573])
+    """
+    method = Method.named(peak_factor, rms_duration)
+    request = Request.checked(sources, periods, dampings, method)
+
+    def compute(shaking: Shaking, scenarios: Sequence[Scenario]) -> dict[str, Array]:
+        damped = method.parts(Response(shaking, "sa"), scenarios)
+        base = method.parts(Response(shaking.reference, "sd"), scenarios)
+        terms = [
+            np.sqrt(damped.energy / base.energy),
+            damped.factor / base.factor,
+            np.sqrt(base.duration / damped.duration),
+            damped.peak / base.peak,
+        ]
+        return dict(zip(_TERMS, terms, strict=True))
+
+    periods, dampings = request.periods, request.dampings
+    terms = sweep(request.sources, request.scenarios, periods, dampings, compute)
+    dims = ("scenario", "damping", "period")
+    coords = {
+        "scenario": request.labels,
+        "damping": ("damping", dampings, ATTRIBUTES["damping"]),
+        "period": ("period", periods, ATTRIBUTES["period"]),
+    }
+    variables = {n: (dims, terms[n], {"long_name": text}) for n, text in _TERMS.items()}
+    return request.finish(xr.Dataset(variables, coords, request.attrs))
+
+
+def rvt_measures(
+    sources: Sources, *, peak_factor: str = "vanmarcke", rms_duration: str = "bt15"
+) -> pd.DataFrame:
+    """Compute the peak ground motions and the bandwidth factors of sources by RVT.
+
+    The arguments are those of `rvt_spectra`. With a table of Boore and Thompson, PGA
+    and PGV carry its ratios of time series to RVT, as in SMSIM; PGD has none.
+
+    Returns
+    -------
+    DataFrame
+        A row for each source: ``scenario``, ``magnitude``, ``distance_km``,
+        ``duration_s``, ``corner_hz`` (NaN where a source has no magnitude, distance or
+        corner), ``pga_g``, ``pgv_m_s``, ``pgd_m``, ``arias_m_s``, and the bandwidth
+        factors of Zhang and Zhao (2021): ``zeta``, m2 / sqrt(m0 m4) of the ground's
+        displacement (Eq. 20), and ``zeta_b``, PSA(6 s, 5 %) / PGA (Eq. 26).
+
+    Examples
+    --------
+    >>> from rvtdmf.rvt.source import PointSource
+    >>> rvt_measures([PointSource(5, 20), PointSource(7, 20)]).zeta_b.round(4).tolist()
+    [0.007, 0.1219]
+    """
+    method = Method.named(peak_factor, rms_duration)
+    periods = [0.0, _BANDWIDTH_PERIOD]
+    request = Request.checked(sources, periods, REFERENCE_DAMPING, method)
+
+    def compute(shaking: Shaking, scenarios: Sequence[Scenario]) -> dict[str, Array]:
+        bank = shaking.oscillators
+        acceleration = Response(shaking, "sd")
+        velocity, displacement = (
+            Response(
+                Shaking(bank, shaking.power / bank.panels.omega**n, shaking.durations),
+                "sd",
+            )
+            for n in (2, 4)
+        )
+        pgv, pgd = (
+            PEAK_FACTORS[method.peak_factor](r) * np.sqrt(r.energy / r.duration)
+            for r in (velocity, displacement)
+        )
+        if method.table:
+            factors = duration_table(method.table).ground_factors(scenarios)
+            pgv *= factors[1, :, None, None]
+        return {
+            "psa": method.parts(acceleration, scenarios).peak,
+            "pgv_m_s": pgv,
+            "pgd_m": pgd,
+            "arias_m_s": np.pi / (2 * G) * acceleration.energy,
+            "zeta": displacement.regularity,
+        }
+
+    found = sweep(
+        request.sources, request.scenarios, request.periods, request.dampings, compute
+    )
+    pga, psa = found.pop("psa")[:, 0].T
+    return pd.DataFrame(
+        {
+            "scenario": request.labels,
+            "magnitude": request.column("magnitude"),
+            "distance_km": request.column("distance"),
+            "duration_s": request.column("duration"),
+            "corner_hz": request.column("corner_frequency"),
+            "pga_g": pga / G,
+            # The oscillator of period 0 moves with the ground.
+            **{name: values[:, 0, 0] for name, values in found.items()},
+            "zeta_b": psa / pga,
+        }
+    )
