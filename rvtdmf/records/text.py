@@ -16,17 +16,20 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = "cp1252"
 
 
 def decode(
-    data: bytes, encoding: str | None = None, *, name: object | None = None
+    data: bytes,
+    encoding: str | None = None,
+    *,
+    fallback: str = "cp1252",
+    name: object | None = None,
 ) -> str:
     r"""Decode text, and end its lines with ``\n``.
 
     A byte-order mark decides; then `encoding`; then UTF-16 or UTF-8 if the bytes are
-    that. What remains is read as Windows-1252, which can garble accents but never a
-    number. With the file's `name`, that last resort is announced by a warning.
+    that. What remains is read in the `fallback` code page, which can garble accents but
+    never a number. With the file's `name`, a warning announces that last resort.
 
     >>> decode("año\r\n".encode("utf-16")), decode(b"a\xf1o\r")
     ('año\n', 'año\n')
@@ -42,11 +45,11 @@ def decode(
         if codec:
             msg = f"is not valid {codec} text ({error})"
             raise InputError(msg) from None
-        text = data.decode(_WESTERN, errors="replace")
+        text = data.decode(fallback, errors="replace")
         if name is not None:
             word = re.search(r"\w*[^\x00-\x7f]\w*", text)
             msg = (
-                f"{name}: is not UTF-8 and was read as Windows-1252; if "
+                f"{name}: is not UTF-8 and was read as {fallback}; if "
                 f"{word and word[0]!r} is misspelt, save it as UTF-8 or give encoding"
             )
             warnings.warn(msg, InputWarning, stacklevel=2)

@@ -1,0 +1,71 @@
+"""PEER AT2, in the headers of NGA-West2, NGA-West1 and the older database."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from rvtdmf.records.channel import Channel
+from rvtdmf.records.cursor import Cursor
+from rvtdmf.records.formats import fields
+from rvtdmf.records.formats.fields import NUMBER, Header
+from rvtdmf.records.labels import describe
+
+SIGNATURE = r"^[ \t]*NPTS *=.*\bDT *=|^[ \t]*[-+]?\d[\d \t.,eE+-]*NPTS *,? *DT"
+
+_COUNT_AND_STEP = (
+    re.compile(rf"(?i)\s*NPTS *= *({NUMBER})[ ,;\t]+DT *= *({NUMBER})(?!,?\d)"),
+    re.compile(rf"(?i)\s*({NUMBER})[ ,\t]+({NUMBER})[ ,\t]*NPTS"),
+)
+_DATE = re.compile(
+    r"\b\d{1,2}/\d{1,2}/\d{2,4}\b(?:[ ,]+\d{1,2}:\d\d(?::\d\d)?| +\d{4}\b)?"
+)
+
+
+def read(cursor: Cursor) -> Iterator[Channel]:
+    """Read the one component of an AT2 file."""
+    lines = []
+    while not re.search(SIGNATURE, cursor.peek(), re.IGNORECASE):
+        lines.append(cursor.line())
+    lines = [line for line in lines if line.strip()]
+    # Names may hold any word, so only the line above the count says what this is.
+    standard = len(lines) >= 3 and "units" in lines[-1].lower()
+    about = Header(lines[-1] if standard else "\n".join(lines))
+    fields.require_acceleration(
+        about.find(r"^(.*)\bunits\b" if standard else r"^(.*time (?:hist|series))")
+    )
+    sizes = next(
+        filter(None, (form.match(cursor.peek()) for form in _COUNT_AND_STEP)), None
+    )
+    if sizes is None:
+        cursor.refuse(f"cannot read NPTS and DT in {cursor.peek().strip()[:80]!r}")
+    count = int(fields.needed(float(sizes[1]), "NPTS"))
+    dt = fields.needed(float(sizes[2]), "the time step DT")
+    cursor.line()
+    units = fields.stated_units(about.find(r"\bunits(?: +of| +are| *[:=])(.*)"))
+    meta = {
+        **(_title(lines[-2]) if standard else {}),
+        "raw": bool(lines) and lines[0].upper().startswith("UNCORRECTED"),
+        "highpass_hz": fields.number_in(about.find(r"\bHP *= *(\S+)")),
+        "lowpass_hz": fields.number_in(about.find(r"\bLP *= *(\S+)")),
+    }
+    yield Channel(cursor.samples(count), dt, units, meta)
+
+
+def _title(line: str) -> dict[str, Any]:
+    """Read ``event, date, station, component``; event and station may hold commas."""
+    date = _DATE.search(line)
+    if date:
+        event, rest = line[: date.start()], line[date.end() :]
+    else:
+        event, _, rest = line.partition(",")
+    rest = re.sub(r"\([^()]*\)\s*$", "", rest)  # the owner and number of the station
+    station, comma, component = rest.rpartition(",")
+    if not comma and not describe(component).orientation:
+        station, component = component, ""
+    moment = re.sub(r" (\d\d)(\d\d)$", r" \1:\2", date[0]) if date else None
+    return {
+        "event": fields.known(event.strip(" ,")),
+        "origin_time": fields.timestamp(moment, "mdy", zone=""),
+        "station": fields.known(station.strip(" ,")),
+        "component": fields.known(component),
+    }

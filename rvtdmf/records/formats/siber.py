@@ -1,0 +1,90 @@
+"""The SIBER-RISK database of Chilean records (Castro et al. 2022), as ``.mat``."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from rvtdmf.errors import InputError, located
+from rvtdmf.records.channel import Channel
+from rvtdmf.records.formats import fields
+from rvtdmf.records.formats.matlab import variables
+from rvtdmf.records.options import ReadOptions
+from rvtdmf.records.sources import Source
+
+_VERSIONS = ("filtered", "corrected", "uncorrected")
+_DISTANCES = {"Repi": "epicentral", "Rhypo": "hypocentral", "Rrup": "rupture"}
+
+
+def is_mat(data: bytes) -> bool:
+    """Recognise a MATLAB file by its opening words."""
+    return data.startswith(b"MATLAB ") and b"MAT-file" in data[:30]
+
+
+def read(
+    data: bytes, source: Source, options: ReadOptions, notes: list[str]
+) -> Iterator[Channel]:
+    """Read three components a station, each in the most processed version there is."""
+    content = variables(data)
+    stations = {
+        name: station
+        for name, station in content.items()
+        if name.startswith("st") and name[2:].isdecimal() and isinstance(station, dict)
+    }
+    if not stations:
+        msg = "is a MATLAB file, but has not the stations st00, st01 ... of SIBER-RISK"
+        raise InputError(msg)
+    for name in sorted(stations, key=lambda name: int(name[2:])):
+        with located(name):
+            meta = {"event": _text(content, "event_id"), **_meta(name, stations[name])}
+            for number in (1, 2, 3):
+                if channel := _channel(stations[name], number, meta):
+                    yield channel
+
+
+def _channel(
+    station: dict[str, Any], number: int, meta: dict[str, Any]
+) -> Channel | None:
+    for version in _VERSIONS:
+        values = _array(station, f"acc_{version}_{number}")
+        if values.size > 1:
+            corners = _array(station, f"corner_freqs_{number}").tolist()
+            own = {
+                "component": _text(station, f"component_{number}"),
+                "raw": version == "uncorrected",
+            }
+            if version == "filtered" and np.isfinite(corners).all():
+                own |= zip(("highpass_hz", "lowpass_hz"), corners, strict=False)
+            dt = fields.needed(_number(station, "dt"), "the time step dt")
+            return Channel(values, dt, "m/s2", meta | own)
+    return None
+
+
+def _meta(name: str, station: dict[str, Any]) -> dict[str, Any]:
+    meta = {
+        "station": _text(station, "station_code") or name,
+        "station_name": _text(station, "station_name"),
+        "vs30": _number(station, "vs30"),
+        "mechanism": _text(station, "event_type"),
+        **fields.best_magnitude(m=_number(station, "magnitude")),
+    }
+    for key, kind in _DISTANCES.items():
+        meta |= fields.distance(_number(station, key), kind)
+    return meta
+
+
+def _array(owner: dict[str, Any], key: str) -> Any:
+    value = owner.get(key)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(
+            value if isinstance(value, np.ndarray) else [], dtype=np.float64
+        )
+
+
+def _number(owner: dict[str, Any], key: str) -> float | None:
+    values = _array(owner, key)
+    return float(values[0]) if values.size and np.isfinite(values[0]) else None
+
+
+def _text(owner: dict[str, Any], key: str) -> str | None:
+    return fields.known(owner[key]) if isinstance(owner.get(key), str) else None

@@ -1,0 +1,73 @@
+"""USGS SMC."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from rvtdmf.records.channel import Channel
+from rvtdmf.records.cursor import Cursor
+from rvtdmf.records.formats import fields
+from rvtdmf.records.formats.fields import Header
+from rvtdmf.records.labels import HORIZONTAL, VERTICAL
+
+SIGNATURE = (
+    r"\A\s*\d (?:UNKNOWN|(?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT"
+    r"|RESPONSE SPECTRA|FOURIER AMPLITUDE.*) *$"
+)
+
+_UNKNOWN_INTEGER, _UNKNOWN_REAL = -32768, 1e38
+_RAW = {"1": True, "2": False}
+
+
+def read(cursor: Cursor) -> Iterator[Channel]:
+    """Read the one component of an SMC file."""
+    cursor.more()
+    fields.require_acceleration(cursor.peek())
+    header = Header("\n".join(cursor.lines(11)))
+    integers = {
+        place: int(value)
+        for place, value in enumerate(cursor.exactly(48, 10).tolist(), start=1)
+        if value != _UNKNOWN_INTEGER
+    }
+    reals = {
+        place: value
+        for place, value in enumerate(cursor.exactly(50, 15).tolist(), start=1)
+        if value < _UNKNOWN_REAL
+    }
+    comments = Header("\n".join(cursor.lines(integers.get(16, 0))))
+    # A file converted from PEER's is "0 UNKNOWN", and quotes the header it came with.
+    if header.search(r"\A *0"):
+        fields.require_acceleration(comments.find(r"^\|(\w+) time (?:history|series)"))
+    count = int(fields.needed(integers.get(17), "the count (integer 17)"))
+    width = 14 if integers.get(47) == 8 else 10
+    meta = _meta(header, integers, reals)
+    if 2 in reals:
+        dt = 1 / fields.needed(reals[2], "the sampling rate (real 2)")
+        yield Channel(cursor.samples(count, width=width), dt, "cm/s2", meta)
+    else:
+        pairs = cursor.samples(count // 2, width=width, columns=2)
+        yield Channel(pairs[:, 1], None, "cm/s2", meta, times=pairs[:, 0])
+
+
+def _meta(
+    header: Header, integers: dict[int, int], reals: dict[int, float]
+) -> dict[str, Any]:
+    when = header.search(r"\A(?:.*\n){3} *(\d{4} +\d+ +\d+) +(\d\d)(\d\d)(.*)")
+    meta = {
+        "component": header.find(r"component *=(.*)"),
+        "station": header.find(r"station *=(.*?)(?:component|$)"),
+        **fields.position("station", reals.get(11), reals.get(12)),
+        "event": when and fields.known(when[4]),
+        "origin_time": when and fields.timestamp(" ".join(when.group(1, 2, 3))),
+        **fields.position("event", reals.get(3), reals.get(4)),
+        "depth_km": reals.get(5),
+        **fields.best_magnitude(mw=reals.get(6), ms=reals.get(7), ml=reals.get(8)),
+        **fields.distance(reals.get(17), "epicentral"),
+        "raw": _RAW.get(re.sub(r"\s", "", header.text)[0]),
+    }
+    if integers.get(13) in (0, 180):
+        meta["orientation"] = VERTICAL
+    elif integers.get(13) == 90:
+        meta["orientation"] = HORIZONTAL
+        meta["azimuth"] = integers[14] % 360.0 if 14 in integers else None
+    return meta

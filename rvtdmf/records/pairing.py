@@ -1,0 +1,221 @@
+"""Which motions are the two horizontal components of one recording."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rvtdmf.errors import InputError
+from rvtdmf.motion import Motion
+from rvtdmf.records.labels import HORIZONTAL, VERTICAL, Label, describe, split_name
+from rvtdmf.records.naming import stem
+from rvtdmf.records.processing import with_step
+from rvtdmf.records.sources import LeftOut
+
+Meta = Mapping[str, Any]
+
+_IDENTITY = ("event", "origin_time", "network", "station")
+_SAME_TRIGGER_S = 20.0
+_SQUARE_DEGREES = 5.0
+
+
+class Component(NamedTuple):
+    """What pairing needs to know of a motion; its samples are not among it."""
+
+    name: str
+    meta: Meta
+
+    @property
+    def file(self) -> str:
+        """The file that it came from, or else its name."""
+        return str(self.meta.get("file", self.name))
+
+    @property
+    def text(self) -> str:
+        """Its label: the header's or, for want of one, that in its file's name."""
+        if self.meta.get("component"):
+            return str(self.meta["component"])
+        own_file = not self.name.endswith(f":{self.meta.get('channel')}")
+        return split_name(stem(self.file))[1] if own_file else ""
+
+    @property
+    def label(self) -> Label:
+        """Its direction and sensor."""
+        named = describe(self.text)._asdict()
+        return Label(**{key: self.meta.get(key, named[key]) for key in named})
+
+    @property
+    def family(self) -> tuple[str, str]:
+        """Its folder, and its file's name without the component."""
+        return str(PurePath(self.file).parent), split_name(stem(self.file))[0].lower()
+
+
+class Groups(NamedTuple):
+    """Places in a list of components."""
+
+    recordings: list[tuple[int, ...]]
+    """Two horizontals that belong together, or one that stands alone."""
+    unusable: list[tuple[int, str]]
+    """One component of each recording that has no known horizontal, and why."""
+
+
+def pair_horizontals(
+    motions: Iterable[Motion],
+) -> tuple[list[tuple[Motion, Motion]], list[LeftOut]]:
+    """Pair horizontal components by their labels.
+
+    A pair shares its event, station and sensor and is at right angles; where headers
+    are silent, the names of its files differ only in the component. Two motions given
+    alone are a pair unless something speaks against it.
+
+    Returns
+    -------
+    pairs : list of (Motion, Motion)
+        In the order given, and made to start at the same time.
+    left_out : list of LeftOut
+        The name and the reason of each recording that gave no pair.
+    """
+    given = list(motions)
+    if not all(isinstance(motion, Motion) for motion in given):
+        msg = "pair_horizontals takes motions, as read returns them"
+        raise InputError(msg)
+    components = [Component(motion.name, motion.meta) for motion in given]
+    unlabelled = any(not c.meta.get("orientation") for c in components)
+    if len(given) == 2 and unlabelled and not conflict(*components):
+        return [aligned(*given)], []
+    groups = group(components)
+    pairs, reasons = [], dict(groups.unusable)
+    for places in groups.recordings:
+        if len(places) == 2:
+            pairs.append(aligned(*(given[place] for place in places)))
+        else:
+            reasons[places[0]] = (
+                "has no one other horizontal of the same event, station and sensor"
+            )
+    return pairs, [LeftOut(given[n].name, reasons[n]) for n in sorted(reasons)]
+
+
+def group(components: Sequence[Component]) -> Groups:
+    """Sort components into recordings, in the order of their first components."""
+    labels = [component.label for component in components]
+    in_file = Counter(component.file for component in components)
+
+    def site(place: int) -> Hashable:
+        component = components[place]
+        meta = component.meta
+        timed = any(key in meta for key in ("event", "origin_time", "start_time"))
+        if in_file[component.file] > 1:
+            scope: Hashable = component.file
+        else:
+            scope = None if timed and "station" in meta else component.family
+        keys = (*_IDENTITY, "raw")
+        return scope, labels[place].sensor, *(str(meta.get(key)) for key in keys)
+
+    groups = Groups([], [])
+    for at_site in _split(range(len(components)), site):
+        for places in _by_trigger(at_site, components):
+            level = [n for n in places if labels[n].orientation == HORIZONTAL]
+            unknown = [n for n in places if labels[n].orientation is None]
+            alone = [n for n in unknown if in_file[components[n].file] == 1]
+            groups.recordings.extend(_pairs(level, components))
+            groups.recordings.extend((n,) for n in alone)
+            if unknown and not level and not alone:
+                reason = "no label tells which channels are horizontal; give channels"
+                groups.unusable.append((unknown[0], reason))
+            elif not level and not unknown:
+                groups.unusable.append((places[0], "has only a vertical component"))
+    groups.recordings.sort()
+    return groups
+
+
+def conflict(first: Component, second: Component) -> str | None:
+    """Say why two components cannot be a horizontal pair, if anything shows it."""
+    one, two = first.label, second.label
+    if VERTICAL in (one.orientation, two.orientation):
+        return "one of them is vertical"
+    if one.sensor and two.sensor and one.sensor != two.sensor:
+        return f"their sensors differ ({one.sensor}, {two.sensor})"
+    for key in _IDENTITY:
+        values = first.meta.get(key), second.meta.get(key)
+        if all(values) and values[0] != values[1]:
+            return f"their {key} differs ({values[0]}, {values[1]})"
+    if abs(_lag(first.meta, second.meta)) > _SAME_TRIGGER_S:
+        return "they start at different times"
+    # A number in a file's name may be a serial number, and proves nothing.
+    stated = all(
+        c.meta.get("component") or not c.text.isdigit() for c in (first, second)
+    )
+    if stated and first.text and second.text and not _square(first, second):
+        return f"they are not at right angles ({first.text}, {second.text})"
+    return None
+
+
+def aligned(first: Motion, second: Motion) -> tuple[Motion, Motion]:
+    """Make two components start together, by rest before the later one."""
+    lag = _lag(first.meta, second.meta)
+    if lag < 0:
+        second, first = aligned(second, first)
+    elif lag <= _SAME_TRIGGER_S and (count := round(lag / max(second.dt, 1e-5))):
+        rest = 0.0 if second.meta.get("raw") is False else second.acc.mean()
+        acc = np.concatenate((np.full(count, rest), second.acc))
+        second = with_step(second, acc, "pad", before_s=count * second.dt, after_s=0.0)
+        second = second.replace(meta={"start_time": first.meta["start_time"]})
+    return first, second
+
+
+def _pairs(
+    places: list[int], components: Sequence[Component], level: int = 0
+) -> Iterator[tuple[int, ...]]:
+    """Pair horizontals of one site; copies are told apart by folder, then by name."""
+    if len(places) == 2 and _square(*(components[place] for place in places)):
+        yield tuple(places)
+    elif len(places) > 2 and level < 2:
+        for part in _split(places, lambda n: components[n].family[: level + 1]):
+            yield from _pairs(part, components, level + 1)
+    else:
+        yield from ((place,) for place in places)
+
+
+def _square(first: Component, second: Component) -> bool:
+    one, two = first.label.azimuth, second.label.azimuth
+    if one is not None and two is not None:
+        return abs((one - two) % 180 - 90) <= _SQUARE_DEGREES
+    return first.text.upper() != second.text.upper()
+
+
+def _split(places: Iterable[int], key: Callable[[int], Hashable]) -> list[list[int]]:
+    parts = defaultdict(list)
+    for place in places:
+        parts[key(place)].append(place)
+    return list(parts.values())
+
+
+def _by_trigger(places: list[int], components: Sequence[Component]) -> list[list[int]]:
+    """Split one station's components where their start times are far apart."""
+    starts = {place: _start(components[place].meta) or 0.0 for place in places}
+    parts: list[list[int]] = []
+    opened = -math.inf
+    for place in sorted(places, key=starts.__getitem__):
+        if starts[place] - opened > _SAME_TRIGGER_S:
+            parts.append([])
+            opened = starts[place]
+        parts[-1].append(place)
+    return [sorted(part) for part in parts]
+
+
+def _lag(first: Meta, second: Meta) -> float:
+    """Return how much later the second starts, in s; 0 if that is not known."""
+    one, two = _start(first), _start(second)
+    return 0.0 if one is None or two is None else two - one
+
+
+def _start(meta: Meta) -> float | None:
+    try:
+        moment = datetime.fromisoformat(str(meta.get("start_time")))
+    except ValueError:
+        return None
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
