@@ -133,10 +133,11 @@ class Cursor:
         found = block.values.size // columns
         if count is not None and found < count:
             self._refuse_count(found, count, end)
-        if self.more() and not (end and self.peek().lower().startswith(end.lower())):
-            # After exactly the declared count, a closing remark can hide nothing.
-            if found != count or _MORE_NUMBERS.search(self.text, self.position):
-                self.refuse_line()
+        # After exactly the declared count, a closing remark can hide nothing.
+        if (self.more() and not self._is_at(end)) and (
+            found != count or _MORE_NUMBERS.search(self.text, self.position)
+        ):
+            self.refuse_line()
         self.check_last_number(block)
         if block.values.size % columns:
             self.refuse("the last row of data is incomplete")
@@ -193,11 +194,13 @@ class Cursor:
             self.refuse(f"a sample is {kind}; every sample must be a finite number")
         self.refuse(f"expected numbers but found {line[:90]!r}{advice}")
 
+    def _is_at(self, marker: str) -> bool:
+        return bool(marker) and self.peek().lower().startswith(marker.lower())
+
     def _refuse_count(self, found: int, count: int, end: str = "") -> NoReturn:
         if found < count and self.more():
-            closed = end and self.peek().lower().startswith(end.lower())
             last = self.text.find("\n", self.position) < 0
-            if not closed and not last:
+            if not self._is_at(end) and not last:
                 self.refuse_line()
         cause = "the data are cut short" if found < count else "the data are too long"
         self.refuse(f"{cause}: the header declares {count} values, but {found} follow")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import PurePath
 
+from rvtdmf.records.labels import describe
 from rvtdmf.records.sources import Source
 
 # Other suffixes carry meaning: K-NET's are the component, Mexico's part of the date.
@@ -60,13 +61,19 @@ def shared_name(names: Sequence[str]) -> str:
 
     >>> shared_name(["AMNT_2016_E_100", "AMNT_2016_N_100"])
     'AMNT_2016_100'
+    >>> shared_name(["RSN6_ELC180", "RSN6_ELC270"]), shared_name(["a:N-S", "a:E-W"])
+    ('RSN6_ELC180+ELC270', 'a')
     """
-    if len(set(names)) == 1:
-        return names[0]
-    words = [re.findall(r"[^\W_]+|[\W_]+", name) for name in names]
-    if len(set(map(len, words))) == 1:
-        same = [len(set(column)) == 1 for column in zip(*words, strict=True)]
-        place = same.index(False)
-        if same.count(False) == 1 and place and all(len(w[place]) <= 5 for w in words):
-            return "".join(words[0][: place - 1] + words[0][place + 1 :])
-    return "+".join(names)
+    first, second = names[0], names[-1]
+    if first == second:
+        return first
+    if (file := first.rpartition(":")[0]) and file == second.rpartition(":")[0]:
+        return file
+    one, two = (re.findall(r"[^\W_]+|[\W_]+", name) for name in (first, second))
+    unlike = [n for n, (a, b) in enumerate(zip(one, two, strict=False)) if a != b]
+    if len(one) != len(two) or len(unlike) > 1:
+        return f"{first}+{second}"
+    (place,) = unlike
+    if place and describe(one[place]).orientation:
+        return "".join(one[: place - 1] + one[place + 1 :])
+    return "".join([*one[: place + 1], "+", *two[place:]])
