@@ -27,11 +27,16 @@ class Batch(NamedTuple):
     """Where they stand among the oscillators given."""
 
 
+def _kinship(periods: Array, dampings: Array) -> Array:
+    """Return a key to sort by: bands of an eighth of an octave, and damping in each."""
+    return np.floor(8 * np.log2(periods)) + dampings
+
+
 def batches(periods: Array, dampings: Array, dt: float) -> list[Batch]:
     """Sort oscillators so that neighbours peak together, and split them by stride."""
     theta = 2 * np.pi * dt / periods
-    order = np.argsort(theta, kind="stable")
     lengths = stride_lengths(theta)
+    order = np.argsort(_kinship(periods, dampings) + 1e5 * lengths, kind="stable")
     return [
         Batch(
             stride_of(int(lengths[places[0]])),
@@ -70,11 +75,11 @@ def si_factors(unit: float, dt: float) -> Array:
     return unit * np.array([dt * dt, dt, 1.0])
 
 
-def shares(periods: Array, count: int) -> list[np.ndarray]:
+def shares(periods: Array, dampings: Array, count: int) -> list[np.ndarray]:
     """Deal oscillators out, a group at a time, into at most `count` like shares."""
-    order = np.argsort(-periods, kind="stable")
-    count = min(count, -(-len(order) // LANES))
+    count = min(count, -(-len(periods) // LANES))
     if count <= 1:
-        return [order]
+        return [np.arange(len(periods))]
+    order = np.argsort(_kinship(periods, dampings), kind="stable")
     turn = np.arange(len(order)) // LANES % count
     return [order[turn == share] for share in range(count)]

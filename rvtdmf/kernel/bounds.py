@@ -7,20 +7,17 @@ them. Most come as a triple of packs: displacement, velocity and acceleration.
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.kernel.compiling import inline, inner
+from rvtdmf.kernel.compiling import entry, inline
 from rvtdmf.kernel.lanes import Pack, if_above, larger, root, smaller
-from rvtdmf.kernel.strides import Stride
 
-# Columns of `fill_limits`. The last two depend on the stride: by moments, how far
-# ground displacement and velocity stray from their chords; else the integrals of
-# |a| and of |a'|.
+# Columns of `fill_limits`: the largest |a| and |a'|; then either how far the ground's
+# displacement and velocity stray from their chords, or the integrals of |a| and |a'|.
 HIGHEST, STEEPEST, FIRST, SECOND = 0, 1, 2, 3
 
 
-@inner
-def fill_limits(acc: Array, stride: Stride, limits: Array) -> None:
-    """Tabulate what the bounds need to know of the ground, a row for each chunk."""
-    length = stride.samples
+@entry
+def fill_limits(acc: Array, length: int, chords: bool, limits: Array) -> None:
+    """Tabulate what the bounds need of the ground, for each `length` of steps."""
     for chunk in range(len(limits)):
         start = chunk * length
         highest, steepest = abs(acc[start]), 0.0
@@ -33,7 +30,7 @@ def fill_limits(acc: Array, stride: Stride, limits: Array) -> None:
             second += abs(a1 - a0)
             shift += speed + (2.0 * a0 + a1) * (1 / 6)
             speed += 0.5 * (a0 + a1)
-        if stride.by_moments:
+        if chords:
             shift, speed = shift / length, speed / length
             first = second = x = v = 0.0
             for n in range(start, start + length):
@@ -85,6 +82,13 @@ def chord_slack(terms: Pack, ends: Pack, highest: float, dx: float, dv: float) -
     v = (dv + sag * (k * ends[1] + c * (ends[2] + highest))) * first
     a = (k * x + c * v) * second
     return x + sag * a, v + sag * c * first * a, a
+
+
+@inline
+def ground_slack(terms: Pack, ends: Pack, limits: Array, row: int) -> Pack:
+    """Return `chord_slack` for the interval of a `row` of `limits`."""
+    dx, dv = limits[row, FIRST], limits[row, SECOND]
+    return chord_slack(terms, ends, limits[row, HIGHEST], dx, dv)
 
 
 @inline
@@ -140,12 +144,3 @@ def bend_weights(k: Pack, c: Pack, theta: Pack) -> Pack:
     """
     weight = smaller(2.0 * (theta + c) * (theta + c) / (k * k), 0.125)
     return weight, weight * smaller(1.0 / theta, 1.0)
-
-
-@inline
-def bends(k: Pack, c: Pack, of: Pack, x: Pack, v: Pack, a0: float, a1: float) -> Pack:
-    """Return y'' and y''' at the start of a step, with their signs changed."""
-    second = k * x + c * v + a0
-    third = k * v - c * second + (a1 - a0)
-    fourth = 0.0 - k * second - c * third
-    return of[0] * second + of[1] * third, of[0] * third + of[1] * fourth

@@ -10,7 +10,7 @@ import numpy as np
 
 from rvtdmf.checks import Array
 from rvtdmf.kernel.bank import Batch, batches, normalised
-from rvtdmf.kernel.bounds import bend_weights, bends
+from rvtdmf.kernel.bounds import bend_weights
 from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import (
     LANES,
@@ -24,7 +24,7 @@ from rvtdmf.kernel.lanes import (
     spread,
     store,
 )
-from rvtdmf.kernel.step import PIECE, Pair, advance, damped, state_at, transition
+from rvtdmf.kernel.step import PIECE, Pair, advance, bends, damped, state_at, transition
 from rvtdmf.kernel.strides import (
     GROUP_ROWS,
     THETA,

@@ -8,10 +8,10 @@ dropped, for eight oscillators at once.
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.kernel.bounds import bend_weights, bends
+from rvtdmf.kernel.bounds import bend_weights
 from rvtdmf.kernel.compiling import inline, inner
 from rvtdmf.kernel.lanes import Pack, above, if_above, larger, load, spread, store
-from rvtdmf.kernel.step import advance
+from rvtdmf.kernel.step import advance, bends
 from rvtdmf.kernel.strides import THETA, C, K, Stride, step_packs
 from rvtdmf.kernel.track import Track
 

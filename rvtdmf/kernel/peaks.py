@@ -1,8 +1,9 @@
 """Peak displacement, velocity and absolute acceleration of many oscillators.
 
 Three passes narrow the search. The first strides through the record for eight
-oscillators at once. The second steps through only those chunks whose bound reaches the
-largest value seen. The third solves, one oscillator at a time, the few steps left.
+oscillators at once. The second crosses again, in spans of eight steps, only those
+chunks whose bound reaches the largest value seen. The third solves the few spans left,
+one oscillator and one step at a time.
 """
 
 from collections.abc import Sequence
@@ -12,7 +13,7 @@ import numpy as np
 from rvtdmf.checks import Array
 from rvtdmf.kernel import bounds
 from rvtdmf.kernel.bank import Batch, batches, normalised, si_factors
-from rvtdmf.kernel.bounds import FIRST, HIGHEST, SECOND, STEEPEST, largest, sizes
+from rvtdmf.kernel.bounds import HIGHEST, STEEPEST, largest, sizes
 from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import (
     LANES,
@@ -26,22 +27,21 @@ from rvtdmf.kernel.lanes import (
     spread,
     store,
 )
-from rvtdmf.kernel.step import PIECE, advance, free_peak, mix, step_peak
+from rvtdmf.kernel.step import PIECE, Pair, advance, free_peak, mix, step_peak
 from rvtdmf.kernel.strides import (
     GROUP_ROWS,
+    SPAN,
     THETA,
     C,
     K,
     Stride,
     fill_group,
+    leap,
     step_floats,
     step_packs,
     sweep,
 )
 from rvtdmf.kernel.track import Track, new_track
-
-_SPAN = 8
-"""Steps that the second pass hands to the third together."""
 
 # Rows for each span handed on: x and v at its start, then its three bounds.
 _SPAN_ROWS = 5
@@ -71,12 +71,14 @@ class PeakFinder:
         floors = np.full(3, np.inf)
         floors[rows] = 0.0
         found = np.empty((2 * _TIMES, self._count))
-        room = steps // _SPAN + 1
+        room = steps // SPAN + 1
         spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
+        span_limits = np.empty((steps // SPAN, 4))
+        bounds.fill_limits(samples, SPAN, True, span_limits)
         scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
         for batch in self._batches:
             track = new_track(samples, batch.stride)
-            _find(track, steps, batch, floors, sampled, scratch, found)
+            _find(track, span_limits, steps, batch, floors, sampled, scratch, found)
         peaks = found[rows] * si_factors(unit, self._dt)[rows, None]
         return peaks, found[_TIMES:][rows] * self._dt
 
@@ -84,6 +86,7 @@ class PeakFinder:
 @entry
 def _find(
     track: Track,
+    span_limits: Array,
     steps: int,
     batch: Batch,
     floors: Array,
@@ -97,7 +100,7 @@ def _find(
         fill_group(group, theta, xi, row, stride)
         sweep(track.features, stride, group, track.marks)
         _mark_peaks(group, track.marks, steps // stride.samples, floors, best)
-        count = _screen(track, steps, stride, group, best, spans, starts)
+        count = _screen(track, span_limits, steps, stride, group, best, spans, starts)
         _solve(track.acc, steps, sampled, group, spans, starts, count, best)
         for lane in range(LANES):
             if row * LANES + lane < len(places):
@@ -132,9 +135,40 @@ def _added(a: Pack, b: Pack) -> Pack:
     return a[0] + b[0], a[1] + b[1], a[2] + b[2]
 
 
+@inline
+def _step(
+    acc: Array,
+    group: Array,
+    span: tuple[int, int],
+    ground: Pair,
+    chord: Pack,
+    energy: Pack,
+    x: Pack,
+    v: Pack,
+) -> Pack:
+    """Step through a span; return x and v, the sampled peaks and the bounds."""
+    t, k, c = step_packs(group), load(group, K), load(group, C)
+    stiff = above(k, PIECE * PIECE) != 0
+    highest, steepest = ground
+    ends, free = sizes(k, c, x, v), spread(0.0)
+    for n in range(span[0], span[1]):
+        a0, a1 = acc[np.uint64(n)], acc[np.uint64(n + 1)]
+        if stiff:
+            free = larger(free, bounds.free_energy(energy, x, v, a0, a1))
+        x, v = advance(t, x, v, a0, a1)
+        ends = largest(ends, sizes(k, c, x, v))
+    slack = bounds.chord_slack(chord, ends, highest, highest / 8, steepest / 8)
+    reach = _added(ends, slack)
+    if stiff:
+        rx, rv, ra = bounds.envelope_reach(energy, free, highest, steepest)
+        reach = smaller(reach[0], rx), smaller(reach[1], rv), smaller(reach[2], ra)
+    return x, v, ends, reach
+
+
 @inner
 def _screen(
     track: Track,
+    span_limits: Array,
     steps: int,
     stride: Stride,
     group: Array,
@@ -144,45 +178,41 @@ def _screen(
 ) -> int:
     """Raise `best` to the sampled peaks; list and count the spans that may beat it."""
     acc, _, limits, marks, _ = track
-    t, k, c = step_packs(group), load(group, K), load(group, C)
-    long_chord = bounds.chord_terms(k, c, float(stride.samples))
-    short_chord = bounds.chord_terms(k, c, 1.0)
+    k, c = load(group, K), load(group, C)
+    chunk_chord = bounds.chord_terms(k, c, float(stride.samples))
+    span_chord = bounds.chord_terms(k, c, float(SPAN))
+    step_chord = bounds.chord_terms(k, c, 1.0)
     energy = bounds.energy_terms(k, c, load(group, THETA))
-    stiff = above(k, PIECE * PIECE) != 0
     top = load(best, 0), load(best, 1), load(best, 2)
     last, count = (steps - 1) // stride.samples, 0
     for chunk in range(last + 1):
-        start, highest = chunk * stride.samples, limits[chunk, HIGHEST]
+        start = chunk * stride.samples
         x, v = load(marks, 2 * chunk), load(marks, 2 * chunk + 1)
         if stride.by_moments:
             after = sizes(k, c, load(marks, 2 * chunk + 2), load(marks, 2 * chunk + 3))
             ends = largest(sizes(k, c, x, v), after)
-            dx, dv = limits[chunk, FIRST], limits[chunk, SECOND]
-            reach = _added(ends, bounds.chord_slack(long_chord, ends, highest, dx, dv))
+            reach = _added(ends, bounds.ground_slack(chunk_chord, ends, limits, chunk))
         else:
             reach = bounds.energy_reach(energy, x, v, acc[start], limits, chunk)
         if chunk < last and not _exceeds(reach, top):
             continue
-        steepest = limits[chunk, STEEPEST]
         stop = steps if chunk == last else start + stride.samples
         while start < stop:
             store(spans, _SPAN_ROWS * count, x)
             store(spans, _SPAN_ROWS * count + 1, v)
-            ends, free = sizes(k, c, x, v), spread(0.0)
-            for n in range(start, start + _SPAN if start + _SPAN < stop else stop):
-                a0, a1 = acc[np.uint64(n)], acc[np.uint64(n + 1)]
-                if stiff:
-                    free = larger(free, bounds.free_energy(energy, x, v, a0, a1))
-                x, v = advance(t, x, v, a0, a1)
-                ends = largest(ends, sizes(k, c, x, v))
-            dx, dv = highest / 8, steepest / 8
-            reach = _added(ends, bounds.chord_slack(short_chord, ends, highest, dx, dv))
-            if stiff:
-                rx, rv, ra = bounds.envelope_reach(energy, free, highest, steepest)
-                reach = (
-                    smaller(reach[0], rx),
-                    smaller(reach[1], rv),
-                    smaller(reach[2], ra),
+            if stride.by_moments and start + SPAN <= stop:
+                before = sizes(k, c, x, v)
+                x, v = leap(acc, group, start, x, v)
+                ends = largest(before, sizes(k, c, x, v))
+                slack = bounds.ground_slack(
+                    span_chord, ends, span_limits, start // SPAN
+                )
+                reach = _added(ends, slack)
+            else:
+                span = start, start + SPAN if start + SPAN < stop else stop
+                ground = limits[chunk, HIGHEST], limits[chunk, STEEPEST]
+                x, v, ends, reach = _step(
+                    acc, group, span, ground, step_chord, energy, x, v
                 )
             if _exceeds(reach, top):
                 top = largest(top, (ends[0] * _ROOM, ends[1] * _ROOM, ends[2] * _ROOM))
@@ -191,7 +221,7 @@ def _screen(
                 store(spans, _SPAN_ROWS * count + 4, reach[2])
                 starts[count] = start
                 count += 1
-            start += _SPAN
+            start += SPAN
         store(best, _LAST, x)
         store(best, _LAST + 1, v)
     for quantity in range(3):
@@ -221,9 +251,7 @@ def _solve(
                 t, k, c = step_floats(group, lane), group[K, lane], group[C, lane]
                 of, peak = mix(quantity, k, c), best[quantity, lane]
                 state = spans[row, lane], spans[row + 1, lane]
-                for n in range(
-                    start, start + _SPAN if start + _SPAN < steps else steps
-                ):
+                for n in range(start, start + SPAN if start + SPAN < steps else steps):
                     a0, a1 = acc[np.uint64(n)], acc[np.uint64(n + 1)]
                     end = advance(t, state[0], state[1], a0, a1)
                     value, time = step_peak(k, c, of, state, end, a0, a1, sampled, peak)

@@ -95,6 +95,15 @@ def _value_and_rate(k: float, c: float, of: Pair, state: Pair, a: float) -> Pair
     return of[0] * x + of[1] * v, of[0] * v - of[1] * (k * x + c * v + a)
 
 
+@inline
+def bends(k: Pack, c: Pack, of: Pack, x: Pack, v: Pack, a0: float, a1: float) -> Pack:
+    """Return y'' and y''' at the start of a step, with their signs changed."""
+    second = k * x + c * v + a0
+    third = k * v - c * second + (a1 - a0)
+    fourth = 0.0 - k * second - c * third
+    return of[0] * second + of[1] * third, of[0] * third + of[1] * fourth
+
+
 @inner
 def _polish(
     k: float,
@@ -124,12 +133,20 @@ def _polish(
 
 @inline
 def _crest(
-    k: float, c: float, of: Pair, start: Pair, end: Pair, a0: float, a1: float, h: float
+    k: float,
+    c: float,
+    of: Pair,
+    start: Pair,
+    end: Pair,
+    a0: float,
+    a1: float,
+    h: float,
+    floor: float,
 ) -> Pair:
     """Return the largest |y| in a piece of length `h`, start aside, and its time.
 
     The cubic through the ends' values and rates says where to look; the value is that
-    of the exact solution.
+    of the exact solution. A crest that cannot reach `floor` is passed over.
     """
     y0, d0 = _value_and_rate(k, c, of, start, a0)
     y1, d1 = _value_and_rate(k, c, of, end, a1)
@@ -140,11 +157,14 @@ def _crest(
     if (d0 * middle > 0.0) & (d1 * middle > 0.0):
         return peak, when
     discriminant = middle * middle - d0 * d1
-    if discriminant > 0.0:
+    slope = (a1 - a0) / h
+    second, third = bends(k, c, of, start[0], start[1], a0, a0 + slope)
+    reach = (abs(second) + abs(third) * h) * (0.125 * h * h)
+    if discriminant > 0.0 and reach + (abs(y0) if abs(y0) > peak else peak) > floor:
         q = d0 - middle + math.copysign(math.sqrt(discriminant), d0 - middle)
         for s in (d0 / q, q / (d0 - 2.0 * middle + d1)):
             if 0.0 < s < 1.0:
-                value, time = _polish(k, c, of, start, a0, (a1 - a0) / h, h, s * h)
+                value, time = _polish(k, c, of, start, a0, slope, h, s * h)
                 if value > peak:
                     peak, when = value, time
     return peak, when
@@ -170,6 +190,7 @@ def _split_peak(
     a0: float,
     a1: float,
     sampled: bool,
+    floor: float,
 ) -> Pair:
     """Do the work of `step_peak` where the period is under ten steps."""
     pieces = math.ceil(math.sqrt(k) / PIECE - 1e-9)
@@ -186,7 +207,7 @@ def _split_peak(
         if sampled:
             value, time = abs(of[0] * after[0] + of[1] * after[1]), h
         else:
-            value, time = _crest(k, c, of, state, after, b0, b1, h)
+            value, time = _crest(k, c, of, state, after, b0, b1, h, floor)
         if value > peak:
             peak, when = value, piece * h + time
         state, piece = after, piece + 1
@@ -208,16 +229,16 @@ def step_peak(
     """Return the peak of |y| in a step, start aside, and its time within the step.
 
     With `sampled`, only the ends of the step's pieces are read. A peak that cannot
-    reach `floor` may be given as 0.
+    reach `floor` may be given too low.
     """
     if k > (PIECE * (1.0 + 1e-9)) ** 2:
         line, free = _reach(k, c, of, start, a0, a1)
         if line + free <= floor:
             return 0.0, 1.0
-        return _split_peak(k, c, of, start, a0, a1, sampled)
+        return _split_peak(k, c, of, start, a0, a1, sampled, floor)
     if sampled:
         return abs(of[0] * end[0] + of[1] * end[1]), 1.0
-    return _crest(k, c, of, start, end, a0, a1, 1.0)
+    return _crest(k, c, of, start, end, a0, a1, 1.0, floor)
 
 
 @inner

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.kernel.compiling import inline, inner
+from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import LANES, Pack, load, spread, store
 from rvtdmf.kernel.step import transition
 
@@ -23,9 +23,15 @@ SHORTEST, LONGEST = 16, 64
 # Half a chunk is at most half a radian: the first term left out is 0.5**12 / 13!.
 _MOMENTS = 12
 
-# Rows of a group's table, after the eight of `transition`.
-K, C, THETA, ACROSS, WEIGHTS = 8, 9, 10, 11, 15
-GROUP_ROWS = WEIGHTS + 2 * (SHORTEST + 1)
+SPAN = 8
+"""Samples in a span: the part of a chunk that `leap` crosses."""
+
+# Rows of a group's table, after the eight of `transition`. For a chunk and for a span
+# there is a matrix of four rows, then the weights in x and in v of each feature.
+K, C, THETA = 8, 9, 10
+_CHUNK = 11
+_LEAP = _CHUNK + 4 + 2 * (SHORTEST + 1)
+GROUP_ROWS = _LEAP + 4 + 2 * (SPAN + 1)
 
 
 class Stride(NamedTuple):
@@ -70,7 +76,7 @@ def padded(acc: Array, steps: int, scale: float) -> Array:
     return samples
 
 
-@inner
+@entry
 def fill_moments(acc: Array, stride: Stride, moments: Array) -> None:
     """Fill two rows of `moments` for each chunk."""
     for chunk in range(len(moments) // 2):
@@ -116,37 +122,63 @@ def fill_group(group: Array, theta: Array, xi: Array, row: int, stride: Stride) 
         for place, coefficient in enumerate(transition(k, c, 1.0)):
             group[place, lane] = coefficient
         group[K, lane], group[C, lane], group[THETA, lane] = k, c, angle
-    _fill_chunk(group, stride)
+    if stride.by_moments:
+        _weigh_moments(group, stride.samples)
+    first, length = (_LEAP, SPAN) if stride.by_moments else (_CHUNK, SHORTEST)
+    _weigh_samples(group, first, length)
 
 
 @inline
-def _fill_chunk(group: Array, stride: Stride) -> None:
-    """Tabulate the matrix that crosses a chunk, and the weights of its features."""
-    t, k, c = step_packs(group), load(group, K), load(group, C)
-    half, length = (t[0], t[1], t[4], t[5]), 2
-    while length < stride.samples:
-        half, length = _squared(half), 2 * length
+def _fill_matrix(group: Array, first: int, length: int) -> Pack:
+    """Tabulate free vibration over `length` steps; return that over half as many."""
+    half = load(group, 0), load(group, 1), load(group, 4), load(group, 5)
+    while length > 2:
+        half, length = _squared(half), length // 2
     for place, coefficient in enumerate(_squared(half)):
-        store(group, ACROSS + place, coefficient)
-    if stride.by_moments:
-        # The derivatives of the impulse response, half a chunk after the impulse.
-        x, v = half[1], half[3]
-        for n in range(_MOMENTS):
-            store(group, WEIGHTS + 2 * n, x)
-            store(group, WEIGHTS + 2 * n + 1, v)
-            x, v = v, 0.0 - k * x - c * v
-        return
+        store(group, first + place, coefficient)
+    return half
+
+
+@inline
+def _weigh_moments(group: Array, length: int) -> None:
+    # The derivatives of the impulse response, half a chunk after the impulse.
+    _, x, _, v = _fill_matrix(group, np.int64(_CHUNK), length)
+    k, c = load(group, K), load(group, C)
+    for n in range(_MOMENTS):
+        store(group, _CHUNK + 4 + 2 * n, x)
+        store(group, _CHUNK + 5 + 2 * n, v)
+        x, v = v, 0.0 - k * x - c * v
+
+
+@inline
+def _weigh_samples(group: Array, first: int, length: int) -> None:
+    _fill_matrix(group, first, length)
     # A sample ends one step and starts the next; both shares then vibrate freely.
+    t = step_packs(group)
     x0, v0, x1, v1 = t[2], t[6], t[3], t[7]
     x = v = spread(0.0)
-    for n in range(stride.samples, 0, -1):
-        store(group, WEIGHTS + 2 * n, x + x1)
-        store(group, WEIGHTS + 2 * n + 1, v + v1)
+    for n in range(length, 0, -1):
+        store(group, first + 4 + 2 * n, x + x1)
+        store(group, first + 5 + 2 * n, v + v1)
         x, v = x0, v0
         x0, v0 = t[0] * x0 + t[1] * v0, t[4] * x0 + t[5] * v0
         x1, v1 = t[0] * x1 + t[1] * v1, t[4] * x1 + t[5] * v1
-    store(group, WEIGHTS, x)
-    store(group, WEIGHTS + 1, v)
+    store(group, first + 4, x)
+    store(group, first + 5, v)
+
+
+@inline
+def leap(acc: Array, group: Array, start: int, x: Pack, v: Pack) -> tuple[Pack, Pack]:
+    """Cross the span from sample `start`, for a group that strides by moments."""
+    x1 = v1 = spread(0.0)
+    for n in range(SPAN + 1):
+        a = acc[np.uint64(start + n)]
+        x1 = x1 + load(group, _LEAP + 4 + 2 * n) * a
+        v1 = v1 + load(group, _LEAP + 5 + 2 * n) * a
+    return (
+        x1 + load(group, _LEAP) * x + load(group, _LEAP + 1) * v,
+        v1 + load(group, _LEAP + 2) * x + load(group, _LEAP + 3) * v,
+    )
 
 
 @inner
@@ -163,13 +195,13 @@ def sweep(features: Array, stride: Stride, group: Array, marks: Array) -> None:
     for chunk in range(0, len(marks) // 2 - 1, 2):
         x1 = v1 = x2 = v2 = spread(0.0)
         for n in range(count):
-            wx, wv = load(group, WEIGHTS + 2 * n), load(group, WEIGHTS + 2 * n + 1)
+            wx, wv = load(group, _CHUNK + 4 + 2 * n), load(group, _CHUNK + 5 + 2 * n)
             first = features[np.uint64(SHORTEST * chunk + n)]
             second = features[np.uint64(SHORTEST * (chunk + 1) + n)]
             x1, v1 = x1 + wx * first, v1 + wv * first
             x2, v2 = x2 + wx * second, v2 + wv * second
-        xx, xv = load(group, ACROSS), load(group, ACROSS + 1)
-        vx, vv = load(group, ACROSS + 2), load(group, ACROSS + 3)
+        xx, xv = load(group, _CHUNK), load(group, _CHUNK + 1)
+        vx, vv = load(group, _CHUNK + 2), load(group, _CHUNK + 3)
         x1, v1 = x1 + xx * x + xv * v, v1 + vx * x + vv * v
         x, v = x2 + xx * x1 + xv * v1, v2 + vx * x1 + vv * v1
         store(marks, 2 * chunk + 2, x1)

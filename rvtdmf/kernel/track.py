@@ -6,8 +6,8 @@ import numpy as np
 
 from rvtdmf.checks import Array
 from rvtdmf.kernel import bounds
-from rvtdmf.kernel.bounds import FIRST, HIGHEST, SECOND, largest, sizes
-from rvtdmf.kernel.compiling import entry, inner
+from rvtdmf.kernel.bounds import largest, sizes
+from rvtdmf.kernel.compiling import inner
 from rvtdmf.kernel.lanes import load, pack_rows, store
 from rvtdmf.kernel.strides import THETA, C, K, Stride, fill_moments, sweep
 
@@ -30,17 +30,12 @@ def new_track(acc: Array, stride: Stride) -> Track:
     chunks = len(acc) // stride.samples
     moments = pack_rows(2 * chunks if stride.by_moments else 0)
     limits = np.empty((chunks, 4))
-    _describe(acc, stride, moments, limits)
+    fill_moments(acc, stride, moments)
+    bounds.fill_limits(acc, stride.samples, stride.by_moments, limits)
     features = moments.ravel() if stride.by_moments else acc
     return Track(
         acc, features, limits, pack_rows(2 * chunks + 2), pack_rows(3 * chunks)
     )
-
-
-@entry
-def _describe(acc: Array, stride: Stride, moments: Array, limits: Array) -> None:
-    fill_moments(acc, stride, moments)
-    bounds.fill_limits(acc, stride, limits)
 
 
 @inner
@@ -56,8 +51,7 @@ def follow(track: Track, stride: Stride, group: Array) -> None:
         if stride.by_moments:
             after = sizes(k, c, load(marks, 2 * chunk + 2), load(marks, 2 * chunk + 3))
             ends = largest(sizes(k, c, x, v), after)
-            dx, dv = limits[chunk, FIRST], limits[chunk, SECOND]
-            slack = bounds.chord_slack(chord, ends, limits[chunk, HIGHEST], dx, dv)
+            slack = bounds.ground_slack(chord, ends, limits, chunk)
         else:
             a = acc[chunk * stride.samples]
             slack = bounds.energy_reach(energy, x, v, a, limits, chunk)

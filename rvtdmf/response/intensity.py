@@ -14,6 +14,20 @@ from rvtdmf.response.readings import as_motion, as_motions
 from rvtdmf.response.spectra import response_spectra
 from rvtdmf.units import REFERENCE_DAMPING, G
 
+MEASURES = (
+    "pga_g",
+    "pgv_m_s",
+    "pgd_m",
+    "arias_m_s",
+    "d5_75_s",
+    "d5_95_s",
+    "cav_m_s",
+    "housner_m",
+    "mean_period_s",
+    "zeta_b",
+)
+"""The columns of `intensity_measures` that follow ``motion``."""
+
 _HOUSNER_PERIODS = np.linspace(0.1, 2.5, 241)
 _ZETA_B_PERIOD = 6.0
 # Rathje et al. (1998): the band of the mean period, and the coarsest spacing, in Hz.
@@ -84,7 +98,7 @@ def intensity_measures(motions: Motion | Iterable[Motion]) -> pd.DataFrame:
                 "zeta_b": psa[-1] / pga,
             }
         )
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows, columns=["motion", *MEASURES])
 
 
 def arias_history(motion: Motion) -> Array:

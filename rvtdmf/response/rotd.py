@@ -100,7 +100,7 @@ def rotd_spectra(
 
     threads = thread_count(threads, 8 * places.size * records.shape[1])
     count = threads * math.ceil(places.size / (threads * _SHARE))
-    list(threaded(solve, shares(period, count) if count else [], threads))
+    list(threaded(solve, shares(period, damping, count) if count else [], threads))
     spectra = found.reshape(len(names), levels.size, dampings.size, periods.size)
     pga = np.zeros(levels.size)
     if (periods == 0).any():

@@ -118,7 +118,7 @@ def _peaks(
     work = places.size * sum(motion.acc.size for motion in suite)
     threads = thread_count(threads, work)
     # A long suite is shared out by motion; a short one, by oscillator as well.
-    parts = shares(period, 1 if len(suite) >= 8 * threads else threads)
+    parts = shares(period, damping, 1 if len(suite) >= 8 * threads else threads)
     found = np.zeros((1 + times, len(names), len(suite), dampings.size * periods.size))
     pga = np.zeros(len(suite))
 
