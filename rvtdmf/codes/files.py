@@ -17,7 +17,7 @@ _PERIOD = re.compile(r"tn?|.*\bp[eé]r[ií]od[eos]?\b.*")
 _FREQUENCY = re.compile(r"fn?|fre[qc]\w*")
 _PSEUDO = re.compile(r"psa|pseudo.?ac\w*")
 _ACCELERATION = re.compile(r"s[ae]?|a|.*\bac[ce]\w*")
-_OTHER_QUANTITY = re.compile(r"p?s[dv]|.*\b(d[ie]sp|vel)\w*")
+_OTHER_QUANTITY = re.compile(r"(p?s[dv]e?\b|.*\b(d[ie]sp|vel)).*")
 
 
 def spectrum_points(

@@ -30,9 +30,6 @@ from rvtdmf.response.dataset import ATTRIBUTES
 from rvtdmf.response.factors import FACTORS
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent
 
-# 300 to a decade: straight lines between them follow a record's 5 % spectrum closely.
-_RECORD_PERIODS = np.append(0.0, np.geomspace(0.002, 20.0, 1201))
-
 
 def apply(
     model: ModelLike,
@@ -50,7 +47,7 @@ def apply(
     model : str, path or Model
         A model of η.
     spectrum : DesignSpectrum, Motion or Dataset
-        At 5 %. A motion's spectrum is tabulated up to 20 s.
+        At 5 %. A motion's is computed where needed; a Dataset's is interpolated.
     damping : float or str
         At 5 % the spectrum comes back as it is, whatever the model gives there.
     **inputs
@@ -168,17 +165,15 @@ def damped_spectra(
 
 def build_target(settings: Mapping[str, Any], base: PathLike = ".") -> DesignSpectrum:
     """Do as `codes.build` does, and rebuild what `apply` made from its settings too."""
-    if not (isinstance(settings, Mapping) and "model" in settings):
+    keys = set(settings) - {"scale"} if isinstance(settings, Mapping) else set()
+    if keys == {"motion"}:
+        target = _as_design_spectrum(Motion(**settings["motion"], units="m/s2"))
+    elif keys == {"spectrum", "model", "damping"}:
+        spectrum = build_target(settings["spectrum"], base)
+        target = apply(build(settings["model"], base), spectrum, settings["damping"])
+    else:
         return codes.build(settings, base)
-    if set(settings) - {"scale"} != {"spectrum", "model", "damping"}:
-        msg = f"a damped target has spectrum, model and damping, got {list(settings)}"
-        raise InputError(msg)
-    model, spectrum = (
-        build(settings["model"], base),
-        codes.build(settings["spectrum"], base),
-    )
-    damped = apply(model, spectrum, settings["damping"])
-    return damped.scaled(settings["scale"]) if "scale" in settings else damped
+    return target.scaled(settings["scale"]) if "scale" in settings else target
 
 
 def _is_reference(damping: Any) -> Any:
@@ -206,17 +201,24 @@ def _refuse_other_quantity(model: Model, wanted: str) -> None:
 def _as_design_spectrum(source: Source) -> DesignSpectrum:
     if isinstance(source, DesignSpectrum):
         return source
-    if isinstance(source, xr.Dataset):
-        psa = at_reference(source, "psa").sortby("period")
-    else:
-        psa = reference_spectrum(source, _RECORD_PERIODS)
-    if psa.size != psa.sizes["period"]:
+    if isinstance(source, Motion):
+        record = {"acc": source.acc.tolist(), "dt": source.dt, "name": source.name}
+        return DesignSpectrum(
+            name=source.name or "record",
+            curve=partial(_record_psa, source),
+            pga=float(_record_psa(source, np.zeros(1))[0]),
+            settings={"motion": record},
+        )
+    psa = at_reference(source, "psa") if isinstance(source, xr.Dataset) else None
+    if psa is None or psa.size != psa.sizes["period"]:
         msg = "apply takes one spectrum or motion; for several, use damped_spectra"
         raise InputError(msg)
-    name = source.name if isinstance(source, Motion) else ""
-    return DesignSpectrum.from_table(
-        psa["period"].values, psa.values.ravel(), "m/s2", name=name or "spectrum"
-    )
+    psa = psa.sortby("period")
+    return DesignSpectrum.from_table(psa["period"].values, psa.values.ravel(), "m/s2")
+
+
+def _record_psa(motion: Motion, periods: Array) -> Array:
+    return reference_spectrum(motion, periods).values
 
 
 def _with_inputs_of(source: Source, model: Model) -> Model:

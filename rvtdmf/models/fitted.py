@@ -108,7 +108,7 @@ class FittedModel(Model):
         lines = [f"# A damping model for rvtdmf: {self.quantity} = {self.equation}"]
         lines += _assignments({k: v for k, v in content.items() if k not in _SECTIONS})
         for section in _SECTIONS:
-            if content[section]:
+            if content[section] or section == "ranges":
                 lines += ["", f"[{section}]", *_assignments(content[section])]
         write_text(path, "\n".join(lines) + "\n")
 
@@ -178,7 +178,7 @@ def _checked_coefficients(form: Form, given: Mapping[str, Any]) -> dict[str, Any
         values[key] = vector.item() if length == 1 else vector.tolist()
     low, high = values.get("gap", (0.04, 0.1))
     if not 0 < low < REFERENCE_DAMPING < high:
-        msg = f"gap must be a damping below 0.05 and one above, got {low}, {high}"
+        msg = f"gap must be a damping on each side of 0.05, got {low}, {high}"
         raise InputError(msg)
     return values
 
@@ -199,7 +199,7 @@ def _checked_ranges(form: Form, given: Ranges) -> Ranges:
 
 
 def _plain(value: Any) -> Any:
-    """Turn numpy's numbers and arrays into Python's, and drop entries that are None."""
+    """Turn numpy's numbers and arrays into Python's, and drop what is None."""
     if isinstance(value, Mapping):
         return {str(k): _plain(v) for k, v in value.items() if v is not None}
     if isinstance(value, np.ndarray | np.generic):

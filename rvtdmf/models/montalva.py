@@ -112,7 +112,7 @@ def montalva2017(
     lower = np.minimum(place.astype(int), knots.size - 1)
     share = place - lower
 
-    vs30 = np.minimum(given.pop("vs30"), 1000.0)
+    vs30 = given.pop("vs30")
     pga = {name: column[0] for name, column in table.items()}
     rock = np.exp(_base(pga, **given) + _site(pga, 1000.0, 0.0))
     log_psa: Any = 0.0
@@ -158,7 +158,7 @@ def _base(
 
 def _site(c: Mapping[str, Any], vs30: Any, rock_pga: Any) -> Array:
     """Return the site's term, which is nonlinear in the PGA on rock (g) if soft."""
-    v = vs30 / c["vlin"]
+    v = np.minimum(vs30, 1000.0) / c["vlin"]
     softening = np.log((rock_pga + 1.88 * v**1.18) / (rock_pga + 1.88))
-    gain = np.where(v >= 1, 1.18 * np.log(v), softening)
+    gain = np.where(vs30 >= c["vlin"], 1.18 * np.log(v), softening)
     return c["theta12"] * np.log(v) + c["b"] * gain
