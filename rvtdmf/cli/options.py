@@ -33,6 +33,15 @@ Units = Annotated[
         "in/s2 or ft/s2.",
     ),
 ]
+Reading = Annotated[
+    str | None,
+    typer.Option(
+        "--read",
+        metavar="KEY=VALUE",
+        help="Settle what a file leaves open: channels, layout, skip_rows, decimal, "
+        "encoding, sheet, format or inventory, as in layout=time,channels=[2,3].",
+    ),
+]
 Jobs = Annotated[
     int | None,
     typer.Option("--jobs", min=1, metavar="N", help="Cores to use. [default: all]"),
@@ -85,6 +94,13 @@ def parse_dampings(text: str) -> list[float]:
     """
     with located("--damping"):
         return [parse_damping(item) for item in text.split(",")]
+
+
+def parse_reading(
+    dt: float | None, units: str | None, reading: str | None
+) -> dict[str, Any]:
+    """Turn ``--dt``, ``--units`` and ``--read`` into the keywords of `read`."""
+    return {"dt": dt, "units": units, **settings(reading or "", "--read")}
 
 
 def settings(text: str, option: str) -> dict[str, Any]:
