@@ -7,7 +7,8 @@ from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
 from .errors import ValidityWarning as ValidityWarning
 from .motion import Motion as Motion
-from .records.database import fema_p695 as fema_p695
+from .records.fema import fema_p695 as fema_p695
+from .records.pairing import pair_horizontals as pair_horizontals
 from .records.processing import process as process
 from .records.reading import read as read
 from .records.writing import write as write
@@ -22,6 +23,8 @@ from .rvt.fourier import FourierSpectrum as FourierSpectrum
 from .rvt.inverse import inverse_rvt as inverse_rvt
 from .rvt.source import PointSource as PointSource
 from .rvt.spectra import rvt_spectra as rvt_spectra
+from .study.results import Results as Results
+from .study.results import open_results as open_results
 from .study.runner import run as run
 from .synthesis.acceptance import check_suite as check_suite
 from .synthesis.envelopes import Jennings as Jennings

@@ -35,16 +35,22 @@ class Study:
     cache: Path
     jobs: int | None = None
     scheduler: str | None = None
-    inputs: dict[Path, str | None] = field(default_factory=dict)
-    """The files read, with their hashes where these are already known."""
+    inputs: set[Path] = field(default_factory=set)
+    """The files that are read, whose hashes go into the manifest."""
     pieces: set[str] = field(default_factory=set)
     """The files of the cache that this run has used."""
 
     def path(self, name: str) -> Path:
         """Resolve a file that the scenario names, and list it among the inputs."""
         path = self.base / Path(name).expanduser()
-        self.inputs.setdefault(path, None)
+        self.inputs.add(path)
         return path
+
+    def with_file(self, settings: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Pass on a target's or model's settings, listing any ``file`` as an input."""
+        if isinstance(settings.get("file"), str):
+            self.path(settings["file"])
+        return settings
 
 
 @dataclass(kw_only=True)

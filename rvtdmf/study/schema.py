@@ -1,6 +1,7 @@
 """The pieces from which the tables of a scenario file are declared."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -27,6 +28,15 @@ class KeyProblem(InputError):
     def __init__(self, message: str, place: Place = ()) -> None:
         super().__init__(message)
         self.place = place
+
+
+@contextmanager
+def at(*place: str | int) -> Iterator[None]:
+    """Lay any refusal raised inside to the key at `place`."""
+    try:
+        yield
+    except InputError as error:
+        raise KeyProblem(str(error), (*place, *getattr(error, "place", ()))) from error
 
 
 class Table(BaseModel):

@@ -1,0 +1,178 @@
+"""What a study's report leads with: η and DMFa against period, by route and damping."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+
+from rvtdmf.analysis.route import RouteResult
+from rvtdmf.analysis.summary import STATISTICS
+from rvtdmf.report.page import Block, Section, Table, Text
+from rvtdmf.report.plots import COLOURS, PERIOD, Gallery, nearest, ramp, spread
+from rvtdmf.response.factors import FACTORS
+from rvtdmf.units import REFERENCE_DAMPING, percent
+
+SHOWN = ("eta", "dmfa")
+_ROUTE_COLOURS = dict(
+    zip(("rvt", "stochastic", "recorded", "artificial"), COLOURS, strict=False)
+)
+_MOST_CURVES = 10
+
+
+def axis_label(factor: str) -> str:
+    """Name a factor and say what it is a ratio of."""
+    return f"{FACTORS[factor].symbol} = {FACTORS[factor].meaning}"
+
+
+def curve_style(periods: xr.DataArray) -> dict[str, Any]:
+    """Mark the points of a curve that has only a few."""
+    return {"marker": "o", "markersize": 3.5} if periods.size <= 12 else {}
+
+
+def on_log_axis(data: xr.Dataset) -> xr.Dataset:
+    """Keep the periods above 0, in rising order."""
+    periods = data["period"].values
+    order = periods.argsort()
+    return data.isel(period=order[periods[order] > 0])
+
+
+def key_dampings(dampings: Sequence[float], wanted: Sequence[float]) -> list[float]:
+    """Pick the dampings nearest to those wanted, but not 5 % if there is another."""
+    others = [damping for damping in dampings if damping != REFERENCE_DAMPING]
+    if 0 < len(others) <= len(wanted):
+        return sorted(others)
+    return nearest(others, wanted) or [REFERENCE_DAMPING]
+
+
+@dataclass(frozen=True)
+class Featured:
+    """The group that stands for its route where routes are set side by side."""
+
+    route: RouteResult
+    group: str
+
+    @property
+    def label(self) -> str:
+        """The route, and the group too where the route has several."""
+        alone = len(self.route.groups) == 1
+        return self.route.name if alone else f"{self.route.name}: {self.group}"
+
+    @property
+    def colour(self) -> str:
+        """The route's colour throughout the page."""
+        return _ROUTE_COLOURS.get(self.route.name, COLOURS[-1])
+
+    @property
+    def curves(self) -> xr.Dataset:
+        """The group's summary, ready to be drawn against period."""
+        return on_log_axis(self.route.summary.sel(group=self.group))
+
+
+def feature(routes: Mapping[str, RouteResult]) -> list[Featured]:
+    """Pick each route's group: one that others share, the largest, or the middle."""
+    uses = Counter(name for route in routes.values() for name in route.groups["group"])
+    featured = []
+    for route in routes.values():
+        groups = route.groups
+        for merit in (groups["group"].map(uses), groups["count"]):
+            groups = groups[(merit == merit[groups.index].max())[groups.index]]
+        featured.append(Featured(route, groups["group"].iloc[len(groups) // 2]))
+    return featured
+
+
+def answer_section(featured: Sequence[Featured], dampings: Sequence[float]) -> Section:
+    """Set the routes side by side at a few dampings, then give each at all."""
+    keys = key_dampings(dampings, (0.02, 0.2, 0.5))
+    compared = Gallery(
+        "Lines are central factors. Bands run from the 16th to the 84th percentile of "
+        "single motions; RVT gives an expected value, so it has none."
+    )
+    for factor in SHOWN:
+        for damping in keys:
+            title = f"{FACTORS[factor].symbol} at {percent(damping)} damping"
+            with compared.panel(title, PERIOD, axis_label(factor), log="x") as axes:
+                for one in featured:
+                    curves = one.curves.sel(damping=damping)
+                    periods = curves["period"]
+                    style = {"color": one.colour, **curve_style(periods)}
+                    axes.plot(periods, curves[factor], label=one.label, **style)
+                    low, high = curves[f"{factor}_p16"], curves[f"{factor}_p84"]
+                    axes.fill_between(periods, low, high, fc=one.colour, alpha=0.14)
+
+    each = Gallery("Each route's central factors by damping; factors.csv has them all.")
+    shown = spread(sorted(dampings), _MOST_CURVES)
+    for one in featured:
+        for factor in SHOWN:
+            title = f"{FACTORS[factor].symbol}, {one.label}"
+            with each.panel(title, PERIOD, axis_label(factor), log="x") as axes:
+                draw_by_damping(axes, one.curves[factor], shown)
+
+    introduction = Text(
+        "Multiply a 5 % spectrum by η for the displacement at another damping, and by "
+        "DMFa for the absolute acceleration."
+    )
+    blocks: list[Block] = [
+        introduction,
+        compared,
+        _key_values(featured, keys),
+        _basis(featured),
+        each,
+    ]
+    return Section("Damping factors", blocks)
+
+
+def draw_by_damping(
+    axes: Axes, values: xr.DataArray, dampings: Sequence[float]
+) -> None:
+    """Draw a curve against period for each damping, the 5 % one in black."""
+    periods = values["period"]
+    for damping, colour in zip(dampings, ramp(len(dampings)), strict=True):
+        axes.plot(
+            periods,
+            values.sel(damping=damping),
+            color="black" if damping == REFERENCE_DAMPING else colour,
+            label=percent(damping),
+            **curve_style(periods),
+        )
+
+
+def _key_values(featured: Sequence[Featured], dampings: Sequence[float]) -> Table:
+    periods = nearest(featured[0].curves["period"].values, (0.2, 1.0, 3.0))
+    rows = [
+        {"damping": percent(damping), "period (s)": period}
+        | {
+            f"{FACTORS[factor].symbol}, {one.label}": float(
+                one.curves[factor].sel(damping=damping, period=period)
+            )
+            for factor in SHOWN
+            for one in featured
+        }
+        for damping in dampings
+        for period in periods
+    ]
+    return Table(pd.DataFrame(rows), "The central factors at a few periods.")
+
+
+def _basis(featured: Sequence[Featured]) -> Table:
+    rows = []
+    for one in featured:
+        route, summary = one.route, one.route.summary.sel(group=one.group)
+        rows.append(
+            {
+                "route": route.name,
+                "group shown": one.group,
+                "groups": len(route.groups),
+                "central factor": STATISTICS[route.statistic].words,
+                "motions": int(summary["count"].max()) if route.sampled else None,
+                "independent": int(summary["independent"]) if route.sampled else None,
+            }
+        )
+    caption = (
+        "What stands behind each line. Records of one earthquake count once among the "
+        "independent motions."
+    )
+    return Table(pd.DataFrame(rows), caption, digits=6)

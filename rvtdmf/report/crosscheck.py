@@ -1,0 +1,85 @@
+"""The report's cross-check: each two routes' difference beside its sampling error."""
+
+import itertools
+from collections.abc import Sequence
+
+import pandas as pd
+
+from rvtdmf.report.answer import SHOWN, Featured, key_dampings
+from rvtdmf.report.page import Section, Table, Text
+from rvtdmf.report.plots import COLOURS, PERIOD, Gallery
+from rvtdmf.response.factors import FACTORS
+from rvtdmf.units import REFERENCE_DAMPING, percent
+
+_HOW_TO_READ = (
+    "Each band is the 95 % sampling interval of a difference. Where it holds zero, the "
+    "routes agree as far as these motions can tell, and more motions would narrow it. "
+    "Where it does not, the difference is real. By chance alone about 5 % of the "
+    "ordinates fall beyond the interval, in runs of neighbouring periods."
+)
+_STATISTICS_DIFFER = (
+    " These routes use different central factors, which alone parts them by several "
+    "per cent; give them one statistic to compare like with like."
+)
+
+
+def cross_check_section(
+    table: pd.DataFrame, featured: Sequence[Featured], dampings: Sequence[float]
+) -> Section:
+    """Summarise and draw the table of `rvtdmf.analysis.cross_check`."""
+    flexible = table[table["period_s"] > 0]
+    keys = key_dampings(dampings, (0.02, 0.2, 0.5))
+    gallery = Gallery("Differences by period; cross_check.csv has every damping.")
+    for a, b in itertools.combinations(featured, 2):
+        rows = flexible[
+            (flexible["route_a"] == a.route.name)
+            & (flexible["route_b"] == b.route.name)
+        ]
+        pairs = rows[["group_a", "group_b"]].drop_duplicates().itertuples(index=False)
+        shown = max(pairs, key=lambda pair: (pair[0] == a.group, pair[1] == b.group))
+        rows = rows[(rows["group_a"] == shown[0]) & (rows["group_b"] == shown[1])]
+        labels = [
+            Featured(x.route, g).label for x, g in zip((a, b), shown, strict=True)
+        ]
+        for factor in SHOWN:
+            title = f"{FACTORS[factor].symbol}: {' against '.join(labels)}"
+            label = f"{a.route.name} / {b.route.name} − 1 (%)"
+            with gallery.panel(title, PERIOD, label, log="x", height=2.8) as axes:
+                axes.axhline(0, color="black", linewidth=0.8)
+                for damping, colour in zip(keys, COLOURS[3:], strict=False):
+                    chosen = (rows["factor"] == factor) & (rows["damping"] == damping)
+                    curve = rows[chosen].sort_values("period_s")
+                    periods = curve["period_s"]
+                    middle, margin = 100 * curve["difference"], 100 * curve["margin"]
+                    axes.plot(periods, middle, color=colour, label=percent(damping))
+                    axes.fill_between(
+                        periods, middle - margin, middle + margin, fc=colour, alpha=0.2
+                    )
+    mixed = (table["statistic_a"] != table["statistic_b"]).any()
+    words = Text(_HOW_TO_READ + _STATISTICS_DIFFER * bool(mixed))
+    return Section("Cross-check", [words, _overview(flexible), gallery])
+
+
+def _overview(table: pd.DataFrame) -> Table:
+    # η is 1 at 5 % by definition, which would count as agreement.
+    table = table[(table["damping"] != REFERENCE_DAMPING) | (table["factor"] != "eta")]
+    rows = []
+    for (a, b, factor), part in table.dropna(subset="difference").groupby(
+        ["route_a", "route_b", "factor"], sort=False
+    ):
+        size = part["difference"].abs()
+        worst = part.loc[size.idxmax()]
+        judged = part["verdict"][part["verdict"] != "too few"]
+        rows.append(
+            {
+                "routes": f"{a} against {b}",
+                "factor": FACTORS[factor].symbol,
+                "median difference (%)": 100 * size.median(),
+                "median standard error (%)": 100 * part["standard_error"].median(),
+                "beyond the interval (% of ordinates)": 100
+                * (judged == "differ").mean(),
+                "largest difference (%)": 100 * worst["difference"],
+                "at": f"{worst['period_s']:.3g} s, {percent(worst['damping'])}",
+            }
+        )
+    return Table(pd.DataFrame(rows), "Over all groups, dampings and periods.", digits=2)

@@ -1,0 +1,26 @@
+"""The report's account of the real records that a study used."""
+
+from rvtdmf.analysis.route import RouteResult
+from rvtdmf.report.page import Section, Table, Text
+
+_COLUMNS = (
+    *("member", "event", "station", "magnitude", "distance_km", "vs30"),
+    *("pga_g", "pgv_m_s", "d5_95_s", "usable_period_s"),
+)
+
+
+def records_section(result: RouteResult, masked: int) -> Section:
+    """Count the records and their unusable ordinates, and list them."""
+    members = result.members
+    words = f"Motions: {len(members)}, from {members['record_id'].nunique()} records"
+    if "event" in members:
+        words += f" of {members['event'].nunique()} named earthquakes"
+    words += (
+        f". Ordinates beyond their record's usable period: {masked:,} of "
+        f"{result.spectra['sd'].size:,}. They stay out of the statistics; the count "
+        "column of factors.csv gives the motions behind each factor."
+    )
+    shown = members[[name for name in _COLUMNS if name in members]]
+    caption = "members_recorded.csv has every column and intensity measure."
+    table = Table(shown.dropna(axis=1, how="all"), caption)
+    return Section("Records", [Text(words), table])

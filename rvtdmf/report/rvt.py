@@ -1,0 +1,51 @@
+"""The report's sections on RVT itself: its scenarios, and the three terms of DMFa."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from rvtdmf.report.answer import curve_style, key_dampings, on_log_axis
+from rvtdmf.report.page import Section, Table, Text
+from rvtdmf.report.plots import PERIOD, Gallery, ramp, spread
+from rvtdmf.units import percent
+
+_TERMS = {
+    "energy_term": "Energy term",
+    "peak_factor_term": "Peak-factor term",
+    "duration_term": "Duration term",
+}
+
+
+def scenarios_section(members: pd.DataFrame) -> Section:
+    """Table each scenario's duration, peak ground motion and bandwidth."""
+    caption = "zeta_b is PSA(6 s) / PGA, the bandwidth factor of Zhang and Zhao (2021)."
+    if "mean_misfit" in members:
+        caption += (
+            " A misfit is |PSA / target − 1|, on periods other than those fitted."
+        )
+    return Section("RVT scenarios", [Table(members.drop(columns="member"), caption)])
+
+
+def terms_section(terms: xr.Dataset) -> Section:
+    """Draw the three terms, for scenarios that share the first one's distance."""
+    damping = key_dampings(list(terms["damping"].values), (0.3,))[0]
+    distances = np.nan_to_num(terms["distance"].values)
+    chosen = spread(list(np.flatnonzero(distances == distances[0])), 6)
+    curves = on_log_axis(terms.sel(damping=damping).isel(scenario=chosen))
+    periods = curves["period"]
+    gallery = Gallery("dmfa_terms.csv has every scenario and damping.")
+    for name, words in _TERMS.items():
+        title = f"{words} at {percent(damping)}"
+        log = "xy" if curves[name].max() > 3 else "x"
+        with gallery.panel(title, PERIOD, "Term of DMFa", log=log) as axes:
+            for curve, colour in zip(curves[name], ramp(len(chosen)), strict=True):
+                label = str(curve["scenario"].item())
+                axes.plot(
+                    periods, curve, color=colour, label=label, **curve_style(periods)
+                )
+    words = (
+        "DMFa is the product of three terms (Zhang and Zhao 2021, Eq. 14): the root of "
+        "the ratio of the responses' energies, the ratio of their peak factors, and "
+        "the root of the inverse ratio of their rms durations."
+    )
+    return Section("The three terms of DMFa", [Text(words), gallery])

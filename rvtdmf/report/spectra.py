@@ -1,0 +1,49 @@
+"""The report's response spectra and sample accelerograms."""
+
+from collections.abc import Mapping, Sequence
+
+from rvtdmf.motion import Motion
+from rvtdmf.report.answer import Featured, curve_style, draw_by_damping
+from rvtdmf.report.page import Section
+from rvtdmf.report.plots import PERIOD, Gallery, spread
+from rvtdmf.units import REFERENCE_DAMPING, G
+
+
+def spectra_section(featured: Sequence[Featured], dampings: Sequence[float]) -> Section:
+    """Draw the spectra from which the factors come."""
+    together = Gallery(
+        "Central spectra at 5 % damping. Factors depend on a spectrum's shape and on "
+        "the duration, not on its level."
+    )
+    for name, label, unit in (("psa", "PSA (g)", G), ("sd", "Sd (m)", 1.0)):
+        title = featured[0].curves[name].attrs["long_name"].capitalize()
+        with together.panel(f"{title} at 5 %", PERIOD, label, log="xy") as axes:
+            for one in featured:
+                values = one.curves[name].sel(
+                    damping=REFERENCE_DAMPING, method="nearest"
+                )
+                style = {"color": one.colour, **curve_style(values["period"])}
+                axes.plot(values["period"], values / unit, label=one.label, **style)
+    each = Gallery(
+        "By damping: the median spectrum where the central factor is a median, and "
+        "otherwise the mean."
+    )
+    for one in featured:
+        with each.panel(one.label, PERIOD, "PSA (g)", log="xy") as axes:
+            draw_by_damping(axes, one.curves["psa"] / G, spread(sorted(dampings), 6))
+    return Section("Spectra", [together, each])
+
+
+def samples_section(
+    featured: Sequence[Featured], samples: Mapping[str, Sequence[Motion]]
+) -> Section:
+    """Draw a few accelerograms of each route that has them."""
+    gallery = Gallery("A few of each route's motions, as they were analysed.")
+    for one in featured:
+        for motion in samples[one.route.name]:
+            title = f"{one.route.name}: {motion.name}"
+            with gallery.panel(
+                title, "Time (s)", "Acceleration (g)", height=2.1
+            ) as axes:
+                axes.plot(motion.time, motion.acc / G, color=one.colour, linewidth=0.5)
+    return Section("Sample accelerograms", [gallery])

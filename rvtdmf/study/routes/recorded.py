@@ -1,0 +1,241 @@
+"""The ``[recorded]`` route: real records from a flatfile, a folder or FEMA P695."""
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import ConfigDict, Field
+
+from rvtdmf.analysis.route import RouteResult
+from rvtdmf.errors import InputError, InputWarning, choose
+from rvtdmf.files import PathLike
+from rvtdmf.motion import Motion
+from rvtdmf.records import fema, filters
+from rvtdmf.records.database import Record, from_folder
+from rvtdmf.records.flatfile import from_flatfile
+from rvtdmf.records.options import OPTION_NAMES
+from rvtdmf.records.processing import Processing, process
+from rvtdmf.report.records import records_section
+from rvtdmf.response.intensity import MEASURES
+from rvtdmf.study.batch import check_size, compute
+from rvtdmf.study.piece import COMPONENTS, Task
+from rvtdmf.study.protocols import Outcome, Route, Study
+from rvtdmf.study.schema import KeyProblem, Statistic, at, one_of
+
+_ORIGINS = ("flatfile", "folder", "fema_p695")
+_OUR_COLUMNS = {"member", "count", "component", "steps", *MEASURES}
+_METHOD = (
+    "Each record is processed as listed here and integrated exactly, as acceleration "
+    "that is linear between samples; members_recorded.csv gives the steps applied to "
+    "each. Sampling errors count an earthquake once, however many records it gave."
+)
+
+
+@dataclass(frozen=True)
+class Reading(Task):
+    """One record, read and processed."""
+
+    name: str
+    record: Record
+    processing: Processing
+    group: str
+
+    def fingerprint(self) -> object:
+        """Return the hash of the files, and how they are read and processed."""
+        return [self.name, self.record.fingerprint(), self.processing.settings]
+
+    def motions(self) -> list[Motion]:
+        """Return the horizontals, both with the shorter of their usable periods."""
+        motions = [self._processed(motion) for motion in self.record.load()]
+        if limits := [
+            m.meta["usable_period_s"] for m in motions if m.meta.get("usable_period_s")
+        ]:
+            return [m.replace(meta={"usable_period_s": min(limits)}) for m in motions]
+        return motions
+
+    def _processed(self, motion: Motion) -> Motion:
+        # A raw record's offset can exceed its signal, so its mean always goes.
+        if motion.meta.get("raw") and self.processing.detrend == "none":
+            return process(motion, self.processing, detrend="mean")
+        return process(motion, self.processing)
+
+    def describe(self, meta: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the record's columns; ``given_`` goes before a name that we use."""
+        given = {
+            f"given_{key}" if key in _OUR_COLUMNS else key: value
+            for key, value in self.record.metadata.items()
+            if key != "group"
+        }
+        steps = (
+            " ".join(map(_words, step.items())) for step in meta.get("processing", ())
+        )
+        return {
+            "group": self.group,
+            "record_id": self.name,
+            **given,
+            "usable_period_s": meta.get("usable_period_s", np.nan),
+            "steps": "; ".join(steps),
+        }
+
+
+def _words(item: tuple[str, object]) -> str:
+    return str(item[1]) if item[0] == "step" else f"{item[0]}={item[1]}"
+
+
+class Recorded(Route):
+    """The horizontals of a database of records, in one group or several."""
+
+    # The further keys are the options of `read`, which checks their values.
+    model_config = ConfigDict(extra="allow")
+
+    flatfile: str | None = None
+    folder: str | None = None
+    fema_p695: Annotated[str, one_of(fema.SETS, "FEMA P695 set")] | None = None
+    flatfile_options: dict[str, Any] | None = None
+    filter: dict[str, Any] = Field(default_factory=dict)
+    processing: dict[str, Any] = Field(default_factory=dict)
+    component: Annotated[str, one_of(COMPONENTS, "component")] = "single"
+    group_by: str | None = None
+    mask_unusable: bool = True
+    statistic: Statistic = "median"
+
+    @classmethod
+    def known_keys(cls) -> Iterable[str]:
+        """Return this table's own keys, and the options of `read`."""
+        return [*super().known_keys(), *OPTION_NAMES]
+
+    def plan(self, study: Study) -> Callable[[], tuple[RouteResult, Outcome]]:
+        """List the records, and check the filters and the processing."""
+        with at("processing"):
+            processing = Processing.of(**self.processing)
+        found = self._records(study)
+        measured = {k: v for k, v in self.filter.items() if k.lower() in MEASURES}
+        with at("filter"):
+            filters.mask(pd.DataFrame(1.0, [0], list(MEASURES)), measured)
+            listed = {k: v for k, v in self.filter.items() if k not in measured}
+            records = filters.select(found, listed)
+            if not records:
+                msg = f"none of the {len(found)} records meets these conditions"
+                raise InputError(msg)
+        check_size(study, len(records) * (2 if self.component == "single" else 1))
+        if self.fema_p695 is None:
+            study.inputs.update(path for record in records for path in record.files)
+        tasks = [
+            Reading(record.id, record, processing, group)
+            for record, group in zip(records, self._groups(records), strict=True)
+        ]
+        outcome = Outcome(
+            method=_METHOD,
+            resolved={"processing": processing.settings, "records_listed": len(found)},
+        )
+        return partial(self._compute, study, tasks, measured, outcome)
+
+    def _records(self, study: Study) -> list[Record]:
+        if sum(getattr(self, key) is not None for key in _ORIGINS) != 1:
+            msg = f"needs exactly one of {', '.join(_ORIGINS)}"
+            raise InputError(msg)
+        options = dict(self.model_extra or {})
+        if isinstance(options.get("inventory"), str):
+            options["inventory"] = study.path(options["inventory"])
+        if self.flatfile is not None:
+            with at("flatfile"):
+                path = study.path(self.flatfile)
+                return from_flatfile(path, table=self.flatfile_options, **options)
+        if self.flatfile_options is not None:
+            msg = "this key applies to a flatfile only"
+            raise KeyProblem(msg, ("flatfile_options",))
+        if self.folder is not None:
+            with at("folder"):
+                return from_folder(study.path(self.folder), **options)
+        for key in options:
+            msg = "this key does not apply to the FEMA P695 records"
+            raise KeyProblem(msg, (key,))
+        return fema.from_fema_p695(str(self.fema_p695))
+
+    def _groups(self, records: list[Record]) -> list[str]:
+        """Label each record by `group_by`, or else by a column named ``group``."""
+        table = filters.metadata_table(records)
+        if self.group_by is None and "group" not in table:
+            return [self.fema_p695 or "all"] * len(records)
+        with at("group_by"):
+            column = choose(self.group_by or "group", {c: c for c in table}, "column")
+        return [
+            f"no {column}" if pd.isna(cell) else str(cell).removesuffix(".0")
+            for cell in table[column]
+        ]
+
+    def _compute(
+        self,
+        study: Study,
+        tasks: list[Reading],
+        measured: Mapping[str, Any],
+        outcome: Outcome,
+    ) -> tuple[RouteResult, Outcome]:
+        batch = compute(
+            study,
+            "recorded",
+            tasks,
+            self.statistic,
+            component=self.component,
+            tolerant=True,
+        )
+        result = batch.result
+        if batch.left_out:
+            left_out = pd.DataFrame(batch.left_out, columns=["record", "reason"])
+            outcome.tables["left_out"] = left_out
+        if measured:
+            with at("filter"):
+                result = _subset(result, filters.mask(result.members, measured))
+        masked = _mask_unusable(result) if self.mask_unusable else 0
+        used = list(result.members["record_id"].unique())
+        outcome.resolved |= {"records_used": len(used), "ordinates_masked": masked}
+        outcome.sections.append(records_section(result, masked))
+        shown = {used[0], used[-1]}
+        outcome.samples = [task.motions()[0] for task in tasks if task.name in shown]
+        return result, outcome
+
+
+def _subset(result: RouteResult, keep: np.ndarray) -> RouteResult:
+    if not keep.any():
+        msg = f"none of the {keep.size} motions meets these conditions"
+        raise InputError(msg)
+    return replace(
+        result,
+        spectra=result.spectra.isel(member=keep),
+        shape=result.shape.isel(member=keep),
+        members=result.members[keep].reset_index(drop=True),
+    )
+
+
+def _mask_unusable(result: RouteResult) -> int:
+    """Blank the ordinates beyond each record's usable period, and count them."""
+    periods = result.spectra["period"].values
+    limits = result.members["usable_period_s"].to_numpy(dtype=np.float64)
+    beyond = periods > limits[:, None] * (1 + 1e-9)
+    for peaks in result.spectra.values():
+        np.copyto(peaks.values, np.nan, where=beyond[:, None, :])
+    for group, rows in result.members.groupby("group", sort=False).indices.items():
+        if beyond[rows].all(axis=0).any():
+            msg = (
+                f"no record of group {group!r} is usable beyond "
+                f"{limits[rows].max():.3g} s, so its factors are blank there"
+            )
+            warnings.warn(msg, InputWarning, stacklevel=1)
+    return int(beyond.sum()) * result.spectra.sizes["damping"]
+
+
+def with_flatfile(scenario: Mapping[str, Any], flatfile: PathLike) -> dict[str, Any]:
+    """Return a scenario whose ``[recorded]`` takes its records from `flatfile`."""
+    table = scenario.get("recorded", {})
+    if not isinstance(table, Mapping):
+        return dict(scenario)
+    kept = {key: value for key, value in table.items() if key not in _ORIGINS}
+    return {
+        **scenario,
+        "recorded": {**kept, "flatfile": str(Path(flatfile).absolute())},
+    }

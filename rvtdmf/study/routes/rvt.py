@@ -1,0 +1,105 @@
+"""The ``[rvt]`` route: expected spectra by random vibration theory."""
+
+import warnings
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any
+
+import pandas as pd
+
+from rvtdmf.analysis.route import RouteResult, shape_periods
+from rvtdmf.errors import ValidityWarning
+from rvtdmf.report.rvt import scenarios_section, terms_section
+from rvtdmf.response.dataset import PEAKS
+from rvtdmf.response.tidy import tidy
+from rvtdmf.rvt.durations import RMS_DURATIONS
+from rvtdmf.rvt.excitation import Excitation
+from rvtdmf.rvt.measures import dmfa_terms, rvt_measures
+from rvtdmf.rvt.peak_factors import PEAK_FACTORS
+from rvtdmf.rvt.peaks import Method
+from rvtdmf.rvt.request import Request
+from rvtdmf.rvt.spectra import rvt_spectra
+from rvtdmf.study.protocols import Outcome, Study
+from rvtdmf.study.routes.sources import Sources, shared_settings
+from rvtdmf.study.schema import one_of
+from rvtdmf.units import REFERENCE_DAMPING
+
+_METHOD = (
+    "The expected peak is a peak factor times the rms response, which follows from the "
+    "Fourier spectrum of the ground motion and an rms duration (Boore 2003; Zhang and "
+    "Zhao 2021). Its factors estimate ratios of mean spectra. "
+)
+_CALIBRATED = (
+    "The calibrated rms duration is this program's own, fitted to its simulated series "
+    "at 0.5 to 50 % damping."
+)
+_PUBLISHED = (
+    "Published rms durations were made for 5 % damping and pseudo-acceleration, and "
+    "can miss time series by 15 % or more at very low damping, and for DMFa at long "
+    'periods; rms_duration = "calibrated" mends that.'
+)
+
+
+class Rvt(Sources):
+    """Each source is a group of its own, with no sampling error."""
+
+    peak_factor: Annotated[str, one_of(PEAK_FACTORS, "peak factor")] = "vanmarcke"
+    rms_duration: Annotated[str, one_of(RMS_DURATIONS, "rms duration")] = "bt15"
+    terms: bool = False
+
+    def inversion(self) -> dict[str, Any]:
+        """Return this route's method, so that it gives a target back."""
+        return {"peak_factor": self.peak_factor, "rms_duration": self.rms_duration}
+
+    def plan(self, study: Study) -> Callable[[], tuple[RouteResult, Outcome]]:
+        """Build the sources, and check the periods and dampings against the method."""
+        sources = self.sources(study)
+        method = Method.named(self.peak_factor, self.rms_duration)
+        Request.checked(sources, study.periods, study.dampings, method)
+        return partial(self._compute, study, sources)
+
+    def _compute(
+        self, study: Study, sources: list[Excitation]
+    ) -> tuple[RouteResult, Outcome]:
+        method = self.inversion()
+        spectra = rvt_spectra(sources, study.periods, study.dampings, **method)
+        with warnings.catch_warnings():
+            # The user has been told of the periods they asked for; these are ours.
+            warnings.simplefilter("ignore", ValidityWarning)
+            wide = shape_periods(study.periods)
+            shape = rvt_spectra(
+                sources, wide, REFERENCE_DAMPING, quantities="sd", **method
+            )
+            measures = rvt_measures(sources, **method).dropna(axis=1, how="all")
+        members = measures.rename(columns={"scenario": "member"})
+        members.insert(1, "group", members["member"])
+        if self.target is not None:
+            members = members.join(_misfits(sources))
+        result = RouteResult.from_arrays(
+            "rvt",
+            {name: spectra[name].values for name in PEAKS},
+            shape["psa"].values[:, 0],
+            members,
+            study.periods,
+            study.dampings,
+            "ratio_of_means",
+            sampled=False,
+        )
+        caveat = _CALIBRATED if self.rms_duration == "calibrated" else _PUBLISHED
+        outcome = Outcome(
+            method=_METHOD + caveat,
+            resolved=shared_settings(sources),
+            sections=[scenarios_section(members)],
+        )
+        if self.terms:
+            terms = dmfa_terms(sources, study.periods, study.dampings, **method)
+            outcome.tables["dmfa_terms"] = tidy(terms.rename(scenario="group"))
+            outcome.sections.append(terms_section(terms))
+        return result, outcome
+
+
+def _misfits(inverted: list[Any]) -> pd.DataFrame:
+    return pd.DataFrame(
+        [(s.misfit.mean, s.misfit.largest, s.misfit.period) for s in inverted],
+        columns=["mean_misfit", "largest_misfit", "worst_period_s"],
+    )

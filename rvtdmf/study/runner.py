@@ -1,0 +1,162 @@
+"""Running a study: check all of it, compute its routes and analyses, then publish."""
+
+import itertools
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rvtdmf.analysis.crosscheck import cross_check
+from rvtdmf.analysis.route import RouteResult
+from rvtdmf.checks import whole
+from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.files import PathLike, to_json, write_text
+from rvtdmf.report.study import study_page
+from rvtdmf.response.factors import with_reference
+from rvtdmf.study.folder import OutputFolder, listing
+from rvtdmf.study.manifest import MANIFEST, describe_run
+from rvtdmf.study.protocols import Outcome, Study
+from rvtdmf.study.results import (
+    FACTORS_FILE,
+    REPORT_FILE,
+    SPECTRA_FILE,
+    Results,
+    save_results,
+)
+from rvtdmf.study.routes.recorded import with_flatfile
+from rvtdmf.study.scenario import Document
+from rvtdmf.study.workers import check_cluster
+
+
+def run(
+    scenario: PathLike | Mapping[str, Any],
+    out: PathLike = "results",
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    flatfile: PathLike | None = None,
+) -> Results:
+    """Run a study, and write its report, tables, spectra and manifest.
+
+    Parameters
+    ----------
+    scenario : path or mapping
+        A scenario file; the ``manifest.json`` of an earlier run, to repeat it; or the
+        same keys in a mapping, whose paths are relative to the current folder.
+    out : path
+        The folder for the results. Only an earlier run's own files are replaced, and
+        only once all is computed. Spectra found there are not computed again.
+    jobs : int, optional
+        Worker processes; by default all cores, if the work is long enough.
+    scheduler : str, optional
+        The address of a Dask scheduler, on whose workers to compute instead.
+    flatfile : path, optional
+        Takes the place of the records that ``[recorded]`` names.
+    """
+    jobs = None if jobs is None else whole(jobs, "jobs")
+    folder = OutputFolder(out)
+    with _noting_warnings() as notes:
+        document = Document.open(scenario)
+        if flatfile is not None:
+            document = replace(document, data=with_flatfile(document.data, flatfile))
+        settings = document.validate()
+        study = Study(
+            base=document.base,
+            periods=np.array(settings.periods),
+            dampings=with_reference(np.array(settings.dampings)),
+            peaks=settings.peaks,
+            seed=settings.seed,
+            routes=settings.routes(),
+            cache=folder.cache,
+            jobs=jobs,
+            scheduler=scheduler,
+        )
+        route_work, analysis_work = {}, {}
+        for name, route in study.routes.items():
+            with document.at(name):
+                route_work[name] = route.plan(study)
+        for place, analysis in settings.analyses():
+            with document.at(*place):
+                analysis_work[place] = analysis.plan(study)
+        if scheduler is not None:
+            check_cluster(scheduler)
+        folder.prepare([REPORT_FILE, FACTORS_FILE, SPECTRA_FILE, MANIFEST])
+
+        routes, by_route = {}, {}
+        for name, compute in route_work.items():
+            with document.at(name):
+                routes[name], by_route[name] = compute()
+        outcomes = [_cross_checks(routes, settings.dampings), *by_route.values()]
+        for place, analyse in analysis_work.items():
+            try:
+                with document.at(*place):
+                    outcomes.append(analyse(routes))
+            except InputError as error:
+                warnings.warn(f"not done: {error}", InputWarning, stacklevel=1)
+
+        manifest = describe_run(settings.stored(), study, folder.path)
+        manifest["routes"] = {name: done.resolved for name, done in by_route.items()}
+        manifest["warnings"] = notes()
+        tables = _joined_tables(outcomes)
+        page = study_page(
+            settings.title or Path(document.name).stem,
+            routes,
+            tables,
+            manifest,
+            sections=[section for done in outcomes for section in done.sections],
+            methods={name: done.method for name, done in by_route.items()},
+            samples={name: done.samples for name, done in by_route.items()},
+        )
+        with folder.publishing() as stage:
+            write_text(stage / REPORT_FILE, page)
+            manifest |= save_results(stage, routes, tables, settings.dampings)
+            for done in outcomes:
+                for name, write in done.files.items():
+                    (stage / name).parent.mkdir(parents=True, exist_ok=True)
+                    write(stage / name)
+            manifest["outputs"] = [*listing(stage), MANIFEST]
+            write_text(stage / MANIFEST, to_json(manifest, indent=1) + "\n")
+        folder.prune(study.pieces)
+    return Results(folder.path, routes, tables, manifest)
+
+
+@contextmanager
+def _noting_warnings() -> Iterator[Callable[[], list[str]]]:
+    """Hold warnings back, so that the report can repeat them; then give each once."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", UserWarning)
+            yield lambda: list(
+                dict.fromkeys(str(warning.message) for warning in caught)
+            )
+    except InputError:
+        caught = []  # The refusal is all that there is to say.
+        raise
+    finally:
+        for warning in {str(w.message): w for w in caught}.values():
+            warnings.warn(warning.message, stacklevel=4)
+
+
+def _cross_checks(routes: Mapping[str, RouteResult], dampings: list[float]) -> Outcome:
+    pairs = [cross_check(a, b) for a, b in itertools.combinations(routes.values(), 2)]
+    if not pairs:
+        return Outcome()
+    table = pd.concat(pairs, ignore_index=True)
+    asked = table[table["damping"].isin(dampings)].reset_index(drop=True)
+    return Outcome(tables={"cross_check": asked})
+
+
+def _joined_tables(outcomes: list[Outcome]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for outcome in outcomes:
+        for name, table in outcome.tables.items():
+            parts.setdefault(name, []).append(table)
+    return {
+        name: pd.concat(tables, ignore_index=True) for name, tables in parts.items()
+    }
