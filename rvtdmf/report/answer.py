@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
@@ -105,10 +106,13 @@ def answer_section(featured: Sequence[Featured], dampings: Sequence[float]) -> S
 
     each = Gallery("Each route's central factors by damping; factors.csv has them all.")
     shown = spread(sorted(dampings), _MOST_CURVES)
-    for one in featured:
-        for factor in SHOWN:
+    for factor in SHOWN:
+        every = np.array([one.curves[factor].sel(damping=shown) for one in featured])
+        extent = [(1.0, value) for value in (np.nanmin(every), np.nanmax(every))]
+        for one in featured:
             title = f"{FACTORS[factor].symbol}, {one.label}"
             with each.panel(title, PERIOD, axis_label(factor), log="x") as axes:
+                axes.update_datalim(extent, updatex=False)  # one scale for all routes
                 draw_by_damping(axes, one.curves[factor], shown)
 
     introduction = Text(

@@ -14,8 +14,9 @@ from rvtdmf.units import REFERENCE_DAMPING, percent
 _HOW_TO_READ = (
     "Each band is the 95 % sampling interval of a difference. Where it holds zero, the "
     "routes agree as far as these motions can tell, and more motions would narrow it. "
-    "Where it does not, the difference is real. By chance alone about 5 % of the "
-    "ordinates fall beyond the interval, in runs of neighbouring periods."
+    "Where it does not, the difference is real: one of method, or of the ground motion "
+    "that the routes describe (compare their spectra). By chance alone about 5 % of "
+    "the ordinates fall beyond the interval, in runs of neighbouring periods."
 )
 _STATISTICS_DIFFER = (
     " These routes use different central factors, which alone parts them by several "
