@@ -18,6 +18,7 @@ from rvtdmf.files import PathLike
 from rvtdmf.models.model import Model, caution
 from rvtdmf.models.registry import MODELS, ModelLike, build, get
 from rvtdmf.models.shape import (
+    WINDOW,
     Source,
     as_source,
     at_reference,
@@ -62,14 +63,12 @@ def apply(
     array([1.   , 0.737, 0.632])
     """
     model, damping = get(model, **inputs), parse_damping(damping)
-    _refuse_other_quantity(model, "psa")
+    refuse_other_quantity(model, "psa")
     base = _as_design_spectrum(as_source(spectrum))
     if _is_reference(damping):
         return base
     model = _with_inputs_of(base, model)
-    low, high = base.period_range
-    if "sa_ratio" in model.missing and not base.extendable:
-        low, high = low / 0.2, high / 1.3
+    low, high = covered(model, base)
     curve = partial(_damped, model, base, damping)
     with warnings.catch_warnings():
         # Refuse now what would fail at every period; warn only of those later used.
@@ -132,9 +131,7 @@ def damped_spectra(
     """
     model, source = get(model, **inputs), as_source(spectrum)
     periods, dampings = as_periods(periods), as_dampings(dampings)
-    if quantity is not None:
-        known = {name: name for name in ("sd", "psv", "psa", "sa")}
-        _refuse_other_quantity(model, choose(quantity, known, "quantity"))
+    refuse_other_quantity(model, quantity)
     if model.quantity == "ba" and isinstance(source, DesignSpectrum):
         caution(
             f"{model.name} multiplies Sa at 5 %, which a design spectrum does not "
@@ -180,7 +177,21 @@ def _is_reference(damping: Any) -> Any:
     return np.abs(damping - REFERENCE_DAMPING) < 1e-8
 
 
-def _refuse_other_quantity(model: Model, wanted: str) -> None:
+def covered(model: Model, spectrum: DesignSpectrum) -> tuple[float, float]:
+    """Return the periods (s) at which `spectrum` gives all that `model` takes of it."""
+    low, high = spectrum.period_range
+    if "sa_ratio" in model.missing and not spectrum.extendable:
+        return low / WINDOW[0], high / WINDOW[1]
+    return low, high
+
+
+def refuse_other_quantity(model: Model, wanted: str | None) -> None:
+    """Refuse a model of η for absolute acceleration, and the reverse."""
+    if wanted is None:
+        return
+    wanted = choose(
+        wanted, {name: name for name in ("sd", "psv", "psa", "sa")}, "quantity"
+    )
     if (model.quantity == "eta") == (wanted != "sa"):
         return
     if wanted == "sa":

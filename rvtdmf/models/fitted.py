@@ -25,6 +25,7 @@ FORMAT = 1
 _SECTIONS = ("ranges", "coefficients", "uncertainty", "fit")
 _LENGTHS = {"short": 6, "long": 6, "d3": 2, "breaks": 2, "gap": 2}
 _POLYNOMIAL = re.compile(r"(above|below)_[abc]|e[123]|d2")
+_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _SIDES = (
     ("above_a", "above_b", "above_c"),
     ("below_a", "below_b", "below_c"),
@@ -211,7 +212,7 @@ def _plain(value: Any) -> Any:
 
 def _assignments(table: Mapping[str, Any]) -> list[str]:
     return [
-        f"{key if re.fullmatch(r'[A-Za-z0-9_-]+', key) else _toml(key)} = {_toml(value)}"
+        f"{key if _BARE_KEY.fullmatch(key) else _toml(key)} = {_toml(value)}"
         for key, value in table.items()
     ]
 

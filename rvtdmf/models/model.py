@@ -147,6 +147,12 @@ class Model:
         """Return the standard deviation of the factor's logarithm, if it has one."""
         return self._run(self._sigma, period, damping, inputs, blanks=False)
 
+    def limits(self) -> Ranges:
+        """Return `ranges`, with those that the fixed inputs set, such as a table's."""
+        if self.missing:
+            return self.ranges
+        return self._ranges({"period": 1.0, **self.fixed})
+
     def bind(self, **inputs: Any) -> Self:
         """Return this model with some of its inputs set, each to a single value."""
         fixed = dict(self.fixed)

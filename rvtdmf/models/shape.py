@@ -20,13 +20,16 @@ from rvtdmf.units import REFERENCE_DAMPING, percent
 
 Source = DesignSpectrum | Motion | Iterable[Motion] | xr.Dataset
 
+WINDOW = (0.2, 1.3)
+"""The periods of SaRatio's mean, as multiples of the period."""
+
 _WINDOW_POINTS = 100
 _PERIODS_AT_ONCE = 20
 _ZETA_PERIOD = 6.0
 
 
 def sa_ratio(
-    source: Source, periods: ArrayLike, window: tuple[float, float] = (0.2, 1.3)
+    source: Source, periods: ArrayLike, window: tuple[float, float] = WINDOW
 ) -> Any:
     """Return SaRatio: PSA(T) over the geometric mean of PSA around T, all at 5 %.
 
@@ -55,24 +58,21 @@ def sa_ratio(
     >>> print(sa_ratio(falling, 2.0).round(5))
     0.67025
     """
-    ends = as_vector(window, "window")
-    if ends.size != 2 or not 0 < ends[0] < ends[1]:
-        msg = f"window must be two increasing multiples of the period, got {window}"
-        raise InputError(msg)
+    ends = as_window(window)
     source, centres = _continued(as_source(source)), as_periods(periods)
-    multiples = np.append(np.linspace(ends[0], ends[1], _WINDOW_POINTS), 1.0)
-    weights = np.append(np.full(_WINDOW_POINTS, -1 / _WINDOW_POINTS), 1.0)
+    multiples = np.linspace(ends[0], ends[1], _WINDOW_POINTS)
     with located(f"SaRatio takes PSA from {ends[0]:g} T to {ends[1]:g} T"):
         if isinstance(source, xr.Dataset):
             psa = at_reference(source, "psa")
-            logs = _weighted_logs(psa, centres, multiples, weights)
+            logs = _log_ratios(psa, centres, multiples)
         else:
             parts = []
             for start in range(0, centres.size, _PERIODS_AT_ONCE):
-                windows = np.outer(centres[start : start + _PERIODS_AT_ONCE], multiples)
+                chunk = centres[start : start + _PERIODS_AT_ONCE]
+                windows = np.outer(chunk, np.append(multiples, 1.0))
                 psa = reference_spectrum(source, windows.ravel())
-                ordinates = psa.values.reshape(*psa.shape[:-1], *windows.shape)
-                parts.append(np.log(ordinates) @ weights)
+                logs = np.log(psa.values).reshape(*psa.shape[:-1], *windows.shape)
+                parts.append(logs[..., -1] - logs[..., :-1].mean(axis=-1))
             logs = np.concatenate(parts, axis=-1)
     if isinstance(source, DesignSpectrum | Motion):
         return np.exp(logs).reshape(np.shape(periods))[()]
@@ -116,6 +116,35 @@ def zeta_b(source: Source) -> Any:
         psa = reference_spectrum(source, np.array([0.0, _ZETA_PERIOD]))
     ratio = psa.isel(period=1, drop=True) / psa.isel(period=0, drop=True)
     return float(ratio) if isinstance(source, Motion) else ratio.rename("zeta_b")
+
+
+def as_window(window: ArrayLike) -> tuple[float, float]:
+    """Return the two ends of SaRatio's window, in multiples of the period."""
+    ends = as_vector(window, "window")
+    if ends.size != 2 or not 0 < ends[0] < ends[1]:
+        msg = f"window is two rising multiples of the period, such as {list(WINDOW)}"
+        raise InputError(msg)
+    return float(ends[0]), float(ends[1])
+
+
+def log_weights(knots: Array, periods: Array) -> Array:
+    """Return each knot's share in the mean ln PSA over each row of `periods`.
+
+    `knots` are two or more rising periods above 0, between which ln PSA is linear in
+    ln T. The result is on (row, knot).
+
+    >>> log_weights(np.array([1.0, 4.0, 9.0]), np.array([[2.0, 4.0]]))
+    array([[0.25, 0.75, 0.  ]])
+    """
+    rows, size = len(periods), knots.size
+    logs = np.log(np.maximum(periods, knots[0]))
+    places = np.interp(logs, np.log(knots), np.arange(size))
+    lower = np.minimum(places.astype(np.intp), size - 2)
+    share = (places - lower).ravel()
+    cells = (lower + size * np.arange(rows)[:, None]).ravel()
+    total = np.bincount(cells, 1 - share, rows * size)
+    total += np.bincount(cells + 1, share, rows * size)
+    return total.reshape(rows, size) / periods.shape[1]
 
 
 def as_source(source: Any) -> Source:
@@ -188,21 +217,18 @@ def _interpolated(spectra: xr.DataArray, periods: Array) -> xr.DataArray:
     return _labelled(np.where(left == right, low, values), spectra, periods)
 
 
-def _weighted_logs(
-    psa: xr.DataArray, centres: Array, multiples: Array, weights: Array
-) -> Array:
-    """Sum `weights` times ln PSA at `multiples` of each centre, by a matrix."""
+def _log_ratios(psa: xr.DataArray, centres: Array, multiples: Array) -> Array:
+    """Return ln SaRatio of any number of tabulated spectra, as one matrix product."""
     knots, order = np.unique(psa["period"].values, return_index=True)
     knots, order = knots[knots > 0], order[knots > 0]
     matrix = np.zeros((knots.size, centres.size))
-    columns = np.flatnonzero(centres > 0)
-    windows = np.outer(centres[columns], multiples)
-    if columns.size:
-        _refuse_uncovered(knots, windows)
-        place = np.interp(np.log(windows), np.log(knots), np.arange(knots.size))
-        left = np.minimum(place.astype(int), knots.size - 2)
-        np.add.at(matrix, (left, columns[:, None]), weights * (left + 1 - place))
-        np.add.at(matrix, (left + 1, columns[:, None]), weights * (place - left))
+    flexible = centres[centres > 0, None]
+    if flexible.size:
+        _refuse_uncovered(knots, flexible * [multiples[0], 1.0, multiples[-1]])
+        weights = log_weights(knots, flexible) - log_weights(
+            knots, flexible * multiples
+        )
+        matrix[:, centres > 0] = weights.T
     logs = np.log(psa.values[..., order], dtype=np.float64)
     gaps = np.isnan(logs)
     sums = np.where(gaps, 0.0, logs) @ matrix
