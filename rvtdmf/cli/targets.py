@@ -44,7 +44,10 @@ def parse_target(text: str) -> DesignSpectrum:
     from rvtdmf import codes
 
     # A colon starts the settings only before a key, so C:\spectra\a.csv is a path.
-    name, *rest = re.split(r":(?=\s*\w+\s*(?:=|,|$))", text.strip(), maxsplit=1)
+    name, *rest = re.split(r":(?=\s*\w+\s*=)", text.strip(), maxsplit=1)
+    if name.partition(":")[0].lower() in codes.CODES:
+        name, _, written = text.strip().partition(":")
+        rest = [written]
     is_code = name.lower() in codes.CODES or not (
         re.search(r"[./\\]", name) or Path(name).is_file()
     )

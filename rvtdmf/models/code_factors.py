@@ -209,7 +209,7 @@ CODE_FACTORS = (
     _code(
         name="aashto",
         formula=_aashto,
-        citation="AASHTO guide specifications for seismic isolation (2010)",
+        citation="AASHTO seismic isolation guide (2010)",
         equation="1/B; B = (ξ/0.05)^0.3",
         inputs={"floor": _FLOOR},
         ranges={"damping": (0.0, 0.5)},

@@ -30,7 +30,7 @@ def get(model: ModelLike, /, **inputs: Any) -> Model:
     Parameters
     ----------
     model : str, path or Model
-        See `catalog` for the names.
+        See `catalog` for the names. Inputs may follow a colon: ``"munoz:site=B"``.
     **inputs
         Inputs to fix, as `Model.bind` does.
 
@@ -41,6 +41,9 @@ def get(model: ModelLike, /, **inputs: Any) -> Model:
     >>> get("munoz", site="B")(period=[0.1, 3.0], damping="20%").round(3)
     array([0.61 , 0.644])
     """
+    if isinstance(model, str):
+        model, written = _split(model)
+        inputs = written | inputs
     if not isinstance(model, Model):
         model = load(model) if _is_file(model) else choose(model, MODELS, "model")
     return model.bind(**inputs) if inputs else model
@@ -113,6 +116,11 @@ def _row(model: Model) -> dict[str, Any]:
 def _split(text: str) -> tuple[str, dict[str, Any]]:
     """Split ``name:key=value,key=value``; a path's own colon is left alone."""
     name, *rest = re.split(r":(?=\s*\w+\s*=)", text, maxsplit=1)
+    stem, colon, _ = name.partition(":")
+    if colon and stem.strip().lower() in MODELS:
+        known = ", ".join(MODELS[stem.strip().lower()].inputs) or "none"
+        msg = f"{text!r}: write inputs as {stem}:name=value; its inputs are {known}"
+        raise InputError(msg)
     items = re.split(r",(?=\s*\w+\s*=)", rest[0]) if rest else []
     pairs = [item.partition("=") for item in items]
     inputs = {key.strip().lower(): value.strip() for key, _, value in pairs}

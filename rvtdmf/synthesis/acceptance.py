@@ -13,9 +13,9 @@ from rvtdmf.checks import as_vector, positive
 from rvtdmf.codes import DesignSpectrum
 from rvtdmf.errors import InputError, InputWarning, ValidityWarning, choose, located
 from rvtdmf.motion import Motion
-from rvtdmf.response.readings import as_motion
-from rvtdmf.synthesis.acceptance_measures import Finding, Suite
+from rvtdmf.synthesis.acceptance_measures import Finding, Gauge
 from rvtdmf.synthesis.acceptance_rules import SUITE_RULES, Rule, RuleSet
+from rvtdmf.synthesis.members import as_members
 from rvtdmf.units import REFERENCE_DAMPING, G, parse_damping, percent
 
 _ROUND_OFF = 1e-9
@@ -95,7 +95,8 @@ class Verdict:
         return self.passed
 
     def __repr__(self) -> str:
-        table = self.rules[["rule", "bound", "limit", "found", "period_s", "status"]]
+        shown = ["rule", "bound", "limit", "found", "period_s", "met", "status"]
+        table = self.rules[shown]
         lines = table.to_string(index=False, na_rep="", float_format="{:.4g}".format)
         return "\n".join((self.summary, lines, *self.notes))
 
@@ -146,13 +147,16 @@ def check_suite(
     Verdict
     """
     code, rule_set = choose(code, {k: (k, v) for k, v in SUITE_RULES.items()}, "code")
-    sets, target = _as_sets(suite), _as_target(target)
+    sets, target = as_members(suite), _as_target(target)
+    if len({len(member) for member in sets}) > 1:
+        msg = "the suite's motions must be all single or all in pairs"
+        raise InputError(msg)
     if rule_set.pairs and len(sets[0]) == 1:
         msg = f"{code} judges horizontal pairs; give the suite as [(h1, h2), ...]"
         raise InputError(msg)
     ground = target.nominal_pga if pga is None else G * positive(pga, "pga (in g)")
     rules = _resolved(code, rule_set, period, period_range, limits or {})
-    measured = Suite(sets, target, ground, threads)
+    measured = Gauge(sets, target, ground, threads)
     for name, motion in zip(measured.names, measured.motions, strict=True):
         if not motion.acc.any():
             msg = f"motion {name!r} is all zeros; leave it out of the suite"
@@ -168,22 +172,6 @@ def check_suite(
     if verdict.status == "unverified":
         warnings.warn(verdict.summary, ValidityWarning, stacklevel=2)
     return verdict
-
-
-def _as_sets(suite: Any) -> list[tuple[Motion, ...]]:
-    if isinstance(suite, str) or not isinstance(suite, Iterable):
-        suite = [suite]
-    sets = [
-        tuple(
-            as_motion(motion, f"item {place} of the suite")
-            for motion in (item if isinstance(item, tuple | list) else [item])
-        )
-        for place, item in enumerate(suite, start=1)
-    ]
-    if {len(group) for group in sets} not in ({1}, {2}):
-        msg = "the suite must hold one or more motions, all single or all in pairs"
-        raise InputError(msg)
-    return sets
 
 
 def _as_target(target: Any) -> DesignSpectrum:
@@ -276,7 +264,7 @@ def _row(rule: Rule, finding: Finding) -> dict[str, Any]:
     }
 
 
-def _doubts(code: str, rule_set: RuleSet, rules: list[Rule], suite: Suite) -> list[str]:
+def _doubts(code: str, rule_set: RuleSet, rules: list[Rule], suite: Gauge) -> list[str]:
     """Return the signs that the check was set up wrongly."""
     doubts = []
     settings = suite.target.settings

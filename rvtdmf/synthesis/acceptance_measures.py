@@ -16,6 +16,7 @@ from rvtdmf.response.intensity import significant_duration
 from rvtdmf.response.rotd import rotd_spectra
 from rvtdmf.response.spectra import response_spectra
 from rvtdmf.synthesis.acceptance_rules import Band, Rule
+from rvtdmf.synthesis.members import Member
 from rvtdmf.units import REFERENCE_DAMPING
 
 _MEASURES = {
@@ -43,12 +44,12 @@ class Finding(NamedTuple):
     scale: float = math.nan
 
 
-class Suite:
-    """Single motions or pairs, with what they are judged against."""
+class Gauge:
+    """Measures single motions or pairs against a target."""
 
     def __init__(
         self,
-        sets: list[tuple[Motion, ...]],
+        sets: list[Member],
         target: DesignSpectrum,
         pga: float | None,
         threads: int | None,
@@ -222,9 +223,8 @@ def _duration(motion: Motion, end: float) -> float:
 
 def _correlation(first: Motion, second: Motion) -> float:
     """Return the absolute correlation coefficient over the time that both last."""
-    end, dt = min(first.duration, second.duration), min(first.dt, second.dt)
-    time = dt * np.arange(round(end / dt) + 1)
-    a, b = (np.interp(time, motion.time, motion.acc) for motion in (first, second))
+    size = min(first.acc.size, second.acc.size)
+    a, b = first.acc[:size], second.acc[:size]
     a, b = a - a.mean(), b - b.mean()
     spread = math.sqrt((a @ a) * (b @ b))
     return abs(float(a @ b)) / spread if spread else 0.0

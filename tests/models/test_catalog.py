@@ -200,6 +200,7 @@ def test_the_forms_follow_the_users_tables(tmp_path):
     ("name", "arguments", "message"),
     [
         ("miranda", {}, "unknown model 'miranda'; did you mean 'miranda2020'"),
+        ("munoz:B", {}, "write inputs as munoz:name=value; its inputs are site"),
         ("miranda2020", {}, "miranda2020: needs sa_ratio"),
         ("miranda2020", {"saratio": 1}, "did you mean 'sa_ratio'"),
         ("miranda2020", {"sa_ratio": np.nan}, "sa_ratio must be finite"),

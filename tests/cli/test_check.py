@@ -1,0 +1,85 @@
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import rvtdmf as rd
+from rvtdmf.cli.main import app
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("suite")
+    rng = np.random.default_rng(5)
+    for station in "abc":
+        for component in ("000", "090", "UP"):
+            acc = rng.normal(size=500) * np.hanning(500)
+            meta = {"event": "Test", "station": station, "component": component}
+            motion = rd.Motion(acc, 0.02, "m/s2", meta=meta)
+            rd.write(motion, folder / f"{station}_{component}.at2")
+    return folder
+
+
+def check(*arguments, code="ec8"):
+    common = ["--target", "ec8:ag=0.3,soil=B", "--period", "1", "--code", code]
+    return CliRunner().invoke(app, ["check", *common, *map(str, arguments)])
+
+
+def rules(result):
+    return pd.read_csv(io.StringIO(result.stdout), index_col="rule")
+
+
+@pytest.mark.parametrize(("code", "count"), [("ec8", 6), ("asce7_10", 3)])
+def test_a_failure_exits_1_and_the_printed_scale_factor_passes(folder, code, count):
+    result = check(folder, code=code)
+    assert result.exit_code == 1
+    assert rules(result).loc["count", "found"] == count, "verticals are left out"
+    assert rules(result).loc["spectrum", "status"] == "fail"
+    scale = re.search(r"passes is ([\d.]+\d)", result.stderr)[1]
+    result = check(folder, "--scale", scale, code=code)
+    assert result.exit_code == 0
+    assert "every rule is met" in result.stderr
+    assert check(folder, "--scale", float(scale) * 0.999, code=code).exit_code == 1
+
+
+def test_an_unverified_rule_is_never_called_compliance(folder):
+    result = check(folder, "--scale", 100, code="nsr10")
+    assert result.exit_code == 0
+    assert result.stderr.count("not a finding of compliance") == 1
+    assert "pass" not in set(rules(result)["status"])
+
+
+def test_pairs_by_order_and_other_limits(folder):
+    files = sorted(folder.glob("*_0*.at2"))
+    changes = ("--limits", "count=7", "--period-range", "0.1,3")
+    found = rules(check(*files, "--pairs", "order", *changes, code="nch2745"))
+    assert found.loc["count", ["limit", "found"]].tolist() == [7, 3]
+    assert "0.1 to 3 s" in found.loc["spectrum", "description"]
+    result = check(*files[:3], "--pairs", "order")
+    assert result.exit_code == 2
+    assert "even number" in result.stderr
+
+
+def test_no_verdict_is_given_if_a_named_file_cannot_be_read(folder, tmp_path):
+    (tmp_path / "bad.at2").write_text("not a record")
+    result = check(folder, tmp_path / "bad.at2")
+    assert (result.exit_code, result.stdout) == (2, "")
+    assert "bad.at2" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("--code ec9", "did you mean 'ec8'"),
+        ("--scale 0", "--scale must be positive"),
+        ("--period one", "--period: 'one' is not a number"),
+        ("--pairs names", "known: labels, order"),
+    ],
+)
+def test_bad_options_exit_2(folder, arguments, message):
+    result = check(folder, *arguments.split())
+    assert result.exit_code == 2
+    assert message in result.stderr
