@@ -26,10 +26,14 @@ from .rvt.spectra import rvt_spectra as rvt_spectra
 from .study.results import Results as Results
 from .study.results import open_results as open_results
 from .study.runner import run as run
+from .study.suites import export_suite as export_suite
 from .synthesis.acceptance import check_suite as check_suite
+from .synthesis.damped import damped_targets as damped_targets
+from .synthesis.envelopes import CustomEnvelope as CustomEnvelope
 from .synthesis.envelopes import Jennings as Jennings
 from .synthesis.envelopes import SaragoniHart as SaragoniHart
 from .synthesis.envelopes import Trapezoid as Trapezoid
+from .synthesis.export import open_suite as open_suite
 from .synthesis.generation import generate as generate
 from .synthesis.matching import match as match
 from .synthesis.stochastic import simulate as simulate

@@ -5,6 +5,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, as_vector, finite, positive
 from rvtdmf.errors import InputError, choose, located
+from rvtdmf.files import PathLike
 
 _END_RATIO = 0.05
 _PEAK_SHARE = 0.2
@@ -198,13 +200,20 @@ ENVELOPES: dict[str, type[Envelope]] = {
 }
 
 
-def build_envelope(settings: Mapping[str, Any]) -> Envelope:
+def build_envelope(settings: Mapping[str, Any], base: PathLike = ".") -> Envelope:
     """Make an envelope from its ``shape`` (by default Saragoni-Hart) and arguments.
+
+    Or it is read from a ``file`` in the folder `base`: times in s, then amplitudes.
 
     >>> build_envelope({"shape": "trapezoid", "rise_time": 2, "decay_time": 12})
     Trapezoid(rise_time=2, decay_time=12)
     """
     given = dict(settings)
+    if "file" in given:
+        if len(given) > 1 or not isinstance(given["file"], str):
+            msg = "an envelope's file is a path, and takes no other setting"
+            raise InputError(msg)
+        return _from_file(Path(base, Path(given["file"]).expanduser()))
     kind = choose(given.pop("shape", SaragoniHart.shape), ENVELOPES, "envelope")
     known = inspect.signature(kind).parameters
     what = f"argument of the {kind.shape} envelope:"
@@ -233,6 +242,19 @@ def as_envelope(
         )
         raise InputError(msg)
     return CustomEnvelope(time, envelope(time))
+
+
+def _from_file(path: Path) -> CustomEnvelope:
+    from rvtdmf.records.tables import numbers, read_table
+
+    table = read_table(path)
+    with located(path):
+        if table.shape[1] != 2:
+            msg = (
+                f"an envelope has two columns, time and amplitude; got {table.shape[1]}"
+            )
+            raise InputError(msg)
+        return CustomEnvelope(*(numbers(table, column) for column in table))
 
 
 def _saragoni_hart(ratio: Array, exponent: float) -> Array:

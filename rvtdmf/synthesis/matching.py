@@ -97,7 +97,7 @@ def match(
     jobs = as_jobs(jobs)
     for member in members:
         with located(label(member)):
-            matcher.check(member)
+            check_member(member, matcher.goal)
     load = sum(member[0].acc.size for member in members) * matcher.iterations
     matched = each(matcher.match, members, jobs, load, "Matching")
     for member in matched:
@@ -108,24 +108,26 @@ def match(
     return results[0] if alone else results
 
 
+def check_member(member: Member, goal: Goal) -> None:
+    """Refuse a record, or a pair, that cannot be matched."""
+    size = max(motion.acc.size for motion in member)
+    goal.check_record(member[0].dt, size, _LEAST_STEPS, "resample it to")
+    for place, motion in enumerate(member, start=1):
+        if not np.ptp(motion.acc):
+            which = f"component {place}" if len(member) > 1 else "it"
+            state = "constant" if motion.acc[0] else "all zeros"
+            msg = (
+                f"{which} is {state}, so there is nothing to adjust; "
+                "give a recorded motion, or use generate"
+            )
+            raise InputError(msg)
+
+
 @dataclass(frozen=True)
 class _Matcher:
     goal: Goal
     tolerance: float
     iterations: int
-
-    def check(self, member: Member) -> None:
-        size = max(motion.acc.size for motion in member)
-        self.goal.check_record(member[0].dt, size, _LEAST_STEPS, "resample it to")
-        for motion in member:
-            if not np.ptp(motion.acc):
-                which = (motion.name or "a component") if len(member) > 1 else "it"
-                state = "constant" if motion.acc[0] else "all zeros"
-                msg = (
-                    f"{which} is {state}, so there is nothing to adjust; "
-                    "give a recorded motion, or use generate"
-                )
-                raise InputError(msg)
 
     def match(self, member: Member) -> Member:
         goal, dt = self.goal, member[0].dt

@@ -50,7 +50,10 @@ def in_words(misfit: Mapping[str, Any]) -> str:
 
 
 def warn_of_misses(
-    misfits: Sequence[tuple[str, Misfit]], tolerance: float, advice: str
+    misfits: Sequence[tuple[str, Misfit]],
+    tolerance: float,
+    advice: str,
+    what: str = "records",
 ) -> None:
     """Warn once, for all the named records, if any is outside `tolerance`."""
     missed = [entry for entry in misfits if entry[1]["largest"] > tolerance]
@@ -62,7 +65,7 @@ def warn_of_misses(
         msg = f"{name} misses {limit}: its largest misfit is"
     else:
         msg = (
-            f"{len(missed)} of {len(misfits)} records miss {limit}; "
+            f"{len(missed)} of {len(misfits)} {what} miss {limit}; "
             f"the largest misfit, in {name}, is"
         )
     warnings.warn(

@@ -1,6 +1,7 @@
 """The routes to spectra, by the names of their tables in a scenario file."""
 
 from rvtdmf.study.protocols import Route
+from rvtdmf.study.routes.artificial import Artificial
 from rvtdmf.study.routes.recorded import Recorded
 from rvtdmf.study.routes.rvt import Rvt
 from rvtdmf.study.routes.stochastic import Stochastic
@@ -8,5 +9,6 @@ from rvtdmf.study.routes.stochastic import Stochastic
 ROUTES: dict[str, type[Route]] = {
     "rvt": Rvt,
     "stochastic": Stochastic,
+    "artificial": Artificial,
     "recorded": Recorded,
 }
