@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
-import numpy as np
-
-from rvtdmf.checks import MAX_SAMPLES, Array, at_most
+from rvtdmf.checks import Array
 from rvtdmf.errors import InputError
 from rvtdmf.motion import Motion
 from rvtdmf.records.labels import describe
 from rvtdmf.records.options import ReadOptions
 from rvtdmf.records.processing import USABLE_FRACTION
+from rvtdmf.records.timing import even_step, interpolate
 from rvtdmf.units import to_si
 
 META_KEYS = (
@@ -55,7 +54,7 @@ class Channel:
         if self.times is not None:
             dt = even_step(self.times, options.dt)
             if dt is None:
-                values, dt = _interpolate(self.times, values, options.dt)
+                values, dt = interpolate(self.times, values, options.dt)
                 steps.append({"step": "interpolate", "to_s": dt})
                 notes.append(f"time steps are uneven; interpolated to {dt:g} s")
         if self.from_counts:
@@ -91,73 +90,6 @@ def refuse_quantity(quantity: str) -> NoReturn:
     """Refuse a file of velocity, displacement or spectra."""
     msg = f"holds {quantity}, not an accelerogram; use the acceleration file"
     raise InputError(msg)
-
-
-def even_step(times: Array, given: float | None = None) -> float | None:
-    """Return the step of evenly spaced times, allowing for their rounding; or None.
-
-    >>> even_step(np.round(np.arange(900) / 128, 3))
-    0.0078125
-    """
-    count = times.size - 1
-    span = float(times[-1] - times[0])
-    if count < 1 or not span > 0:
-        return None
-    index, fitted = np.arange(count + 1), span / count
-    elapsed = times - times[0]
-
-    def misfit(step: float) -> float:
-        return float(np.abs(elapsed - step * index).max())
-
-    first = float(elapsed[1])
-    if times[0] == 0 and misfit(first) <= 4e-16 * span:
-        return first
-    least = misfit(fitted)
-    if least > 0.01 * fitted:
-        resolution = _resolution(times) * (1 + 1e-6)
-        jitter = np.abs(np.diff(times) - fitted).max()
-        if resolution > 0.6 * fitted or max(least, jitter) > resolution:
-            return None
-    # The simplest step or rate that explains the times as well as the fitted one.
-    candidates = [given] if given else []
-    for digits in range(1, 13):
-        candidates += [
-            float(f"{fitted:.{digits}g}"),
-            1 / float(f"{1 / fitted:.{digits}g}"),
-        ]
-    allowed = 2 * least + 1e-14 * float(np.abs(times[[0, -1]]).max())
-    near = (step for step in candidates if abs(step - fitted) * count <= allowed)
-    return next((step for step in near if misfit(step) <= allowed), fitted)
-
-
-def _resolution(times: Array) -> float:
-    """Return the unit of the last printed decimal, or 0 if they are many."""
-    for decimals in range(7):
-        scaled = times * 10.0**decimals
-        if np.abs(scaled - np.rint(scaled)).max() < 1e-4:
-            return 10.0**-decimals
-    return 0.0
-
-
-def _interpolate(times: Array, values: Array, dt: float | None) -> tuple[Array, float]:
-    """Resample linearly, by default at about a fifth of the usual step.
-
-    Film was digitised at its peaks, which a grid as coarse as the samples would cut.
-    """
-    gaps = np.diff(times)
-    if gaps.min() < 0 or not np.median(gaps) > 0:
-        place = int(gaps.argmin())
-        msg = (
-            f"time does not advance after sample {place + 1} "
-            f"({times[place]:g} s, then {times[place + 1]:g} s)"
-        )
-        raise InputError(msg)
-    if dt is None:
-        dt = float(f"{np.median(gaps) / 5:.1g}")
-    count = (times[-1] - times[0]) / dt
-    at_most(count + 1, MAX_SAMPLES, "samples after interpolating uneven steps")
-    grid = times[0] + dt * np.arange(math.floor(count + 1e-6) + 1)
-    return np.interp(grid, times, values), dt
 
 
 def _step(stated: float | None, given: float | None, notes: list[str]) -> float:

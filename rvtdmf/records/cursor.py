@@ -143,11 +143,18 @@ class Cursor:
             self.refuse("the last row of data is incomplete")
         if not width and columns > 1:
             self.check_rows(block, columns)
-        if count is not None and found > count:
+        if count is not None:
+            self.check_count(found, count)
+        return block.values if columns == 1 else block.values.reshape(-1, columns)
+
+    def check_count(self, found: int, count: int) -> None:
+        """Refuse fewer samples than were declared, and note more."""
+        if found < count:
+            self._refuse_count(found, count)
+        if found > count:
             self.notes.append(
                 f"the header declares {count} samples but {found} follow; all were read"
             )
-        return block.values if columns == 1 else block.values.reshape(-1, columns)
 
     def check_rows(self, block: Block, columns: int, advice: str = "") -> None:
         """Refuse the first line of `block` that has not `columns` numbers."""
@@ -160,7 +167,7 @@ class Cursor:
                 self.position = self.text.find("\n", place) + 1
             self.position = place
             found = block.counts[odd[0]]
-            self.refuse(f"expected {columns} numbers but found {found}{advice}")
+            self.refuse(f"the row has {found} numbers, not {columns}{advice}")
 
     def check_last_number(self, block: Block, decimal: str = ".") -> None:
         """Refuse a file that stops inside a number, where the others show it."""

@@ -84,12 +84,8 @@ class Record:
             settings = dataclasses.asdict(options) | {"inventory": None}
             digest.update(json.dumps([source.name, settings]).encode())
             try:
-                data = source.read()
-                others = (
-                    seismo.inventories(source, options) if seismo.is_mseed(data) else []
-                )
-                for content in (data, *(other.read() for other in others)):
-                    digest.update(hashlib.sha256(content).digest())
+                for file in (source, *seismo.inventories(source, options)):
+                    digest.update(hashlib.sha256(file.stored()).digest())
             except InputError as error:
                 digest.update(str(error).encode(errors="replace"))
         shaping = [self.metadata.get(key) for key in ("processing", "usable_period_s")]
@@ -107,11 +103,10 @@ class Record:
         labels = [Component(motion.name, motion.meta).text for motion in motions]
         if not all(labels) or len(set(labels)) < len(labels):
             labels = [str(number + 1) for number in range(len(motions))]
+        names = [f"{self.id}:{label}" for label in labels] if motions[1:] else [self.id]
         return [
-            motion.replace(
-                name=f"{self.id}:{label}", meta={**columns, "record": self.id}
-            )
-            for motion, label in zip(motions, labels, strict=True)
+            motion.replace(name=name, meta={**columns, "record": self.id})
+            for motion, name in zip(motions, names, strict=True)
         ]
 
 
@@ -152,6 +147,7 @@ def from_folder(
         records.append(_record(members, [sources[place] for place in places], settings))
     for place, reason in groups.unusable:
         record = _record([components[place]], [sources[place]], settings)
+        record = dataclasses.replace(record, id=record.id.partition(":")[0])
         records.append(
             dataclasses.replace(record, problem=f"{sources[place]}: {reason}")
         )

@@ -3,8 +3,9 @@
 import dataclasses
 import math
 import os
-import re
+import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -134,15 +135,18 @@ def _beside(flatfile: Source, name: str) -> Source:
         return locate(path)
     found = Path(path.anchor)
     for part in path.parts[1:]:
-        if (
-            not os.path.lexists(found / part)
-            and os.access(found, os.R_OK)
-            and found.is_dir()
-        ):
-            alike = [e.name for e in found.iterdir() if e.name.lower() == part.lower()]
-            part = alike[0] if len(alike) == 1 else part
+        with suppress(OSError):
+            if not os.path.lexists(found / part):
+                alike = [
+                    e.name for e in found.iterdir() if _fold(e.name) == _fold(part)
+                ]
+                part = alike[0] if len(alike) == 1 else part
         found /= part
     return locate(found)
+
+
+def _fold(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
 
 
 def _metadata(cells: dict[str, Any]) -> dict[str, Any]:
@@ -152,7 +156,7 @@ def _metadata(cells: dict[str, Any]) -> dict[str, Any]:
             msg = f"{key} must be a number or empty, got {cells[key]!r}"
             raise InputError(msg)
     if "processing" in cells:
-        word = re.sub(r"\s+", "", str(cells["processing"]).lower())
+        word = str(cells["processing"]).lower()
         metadata["processing"] = _STATES.get(word, cells["processing"])
     for key, fraction in (
         ("lowest_usable_frequency_hz", 1),

@@ -6,7 +6,9 @@ from typing import NamedTuple
 HORIZONTAL, VERTICAL = "horizontal", "vertical"
 
 _VERTICAL = re.compile(r"UP|DOWN|DWN|DN|UD|DU|U|V|Z|VER|VERT|VRT|VERTICAL")
-_AXES = re.compile(r"[LTRXY]|H[12]?|LN|TR|FN|FP|LONG\w*|TRAN\w*|RAD\w*|HORIZONTAL")
+_AXES = re.compile(
+    r"[LTRXY]|H[12]?|LN|TR|FN|FP|LONG(ITUDINAL)?|TRANS?|TRANSVERS(E|AL)|RADIAL|HORIZONTAL"
+)
 _AZIMUTHS = {
     **dict.fromkeys(("N", "NS", "NZ", "NORTH", "NORTE"), 0.0),
     **dict.fromkeys(("E", "EW", "EO", "EAST", "ESTE"), 90.0),
@@ -17,6 +19,7 @@ _DEGREES = re.compile(r"(\d{1,3}(?:\.\d+)?)(?:DEG\w*)?")
 _BEARING = re.compile(r"([NS])(\d{1,2}(?:\.\d+)?)([EWO])")
 _SEED = re.compile(r"([BHECSD][HNLG])([ENZ123XY])(\d\d)?")
 _KIK_NET = re.compile(r"(NS|EW|UD)([12])")
+_UNMISTAKABLE = re.compile(rf"(?i:(N-?S|E-?W|U-?D)[12]?|H[12])|{_SEED.pattern}")
 
 
 class Label(NamedTuple):
@@ -61,9 +64,11 @@ def split_name(name: str) -> tuple[str, str]:
     """
     words = list(re.finditer(r"(?i:n-s|e-w|u-d)(?![a-z])|[A-Za-z0-9]+", name))
     for word in reversed(words):
-        # One letter, or a number, says something only at the end of a name.
-        weak = len(word[0]) == 1 or word[0].isdigit()
-        if describe(word[0]).orientation and (word is words[-1] or not weak):
+        # A number of one or two digits is a serial number, and an ordinary word, as
+        # in Long Beach, says something only at the end of a name.
+        serial = word[0].isdigit() and len(word[0]) != 3 and word[0] not in ("0", "90")
+        telling = word is words[-1] or _UNMISTAKABLE.fullmatch(word[0])
+        if telling and not serial and describe(word[0]).orientation:
             return name[: word.start()] + name[word.end() :], word[0]
     glued = re.search(r"(?<=[A-Za-z])\d{3}$|(?<![A-Z])(?:NS|EW|UD|UP)$", name)
     if glued and describe(glued[0]).orientation:

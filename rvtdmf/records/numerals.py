@@ -8,6 +8,7 @@ from rvtdmf.errors import InputError
 
 NUMERAL = re.compile(
     r"[+-]?(?:\d{1,3}(?:,\d{3})+\.\d+|\d{1,3}(?:\.\d{3})+,\d+"
+    r"|\d{1,3}(?: \d{3})+(?:[.,]\d+)?"
     r"|\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][+-]?\d{1,3})?",
     re.ASCII,
 )
@@ -33,24 +34,17 @@ class Numerals:
     comma: bool | None
 
     @classmethod
-    def of(
-        cls,
-        cells: Iterable[str],
-        decimal: str | None,
-        *,
-        points_are_decimal: bool = False,
-    ) -> "Numerals":
+    def of(cls, cells: Iterable[str], decimal: str | None) -> "Numerals":
         """Judge by `decimal` or else by the cells that can be read one way only."""
         check_decimal(decimal)
         if decimal is not None:
-            return cls(points_are_decimal or decimal == ".", decimal == ",")
-        marks = {
-            _last_mark(cell)
-            for cell in cells
-            if NUMERAL.fullmatch(cell) and not _GROUPED.fullmatch(cell)
-        } - {""}
-        point = True if points_are_decimal or marks != {","} else None
-        return cls(point, {",": True, ".": False}.get("".join(marks)))
+            return cls(decimal == ".", decimal == ",")
+        clear = [c for c in cells if NUMERAL.fullmatch(c) and not _GROUPED.fullmatch(c)]
+        marks = set(map(_last_mark, clear)) - {""}
+        if marks == {","}:
+            grouped = any("." in cell for cell in clear)
+            return cls(False if grouped else None, True)
+        return cls(True, False if marks == {"."} else None)
 
     def value(self, cell: str) -> float:
         """Return the value of a cell that matches `NUMERAL`.
@@ -70,7 +64,7 @@ class Numerals:
             if not decimal:
                 return float(cell.replace(mark, ""))
         digits = cell.replace("," if mark == "." else ".", "").replace(",", ".")
-        return float(digits.lower().replace("d", "e"))
+        return float(digits.lower().replace("d", "e").replace(" ", ""))
 
 
 def _last_mark(cell: str) -> str:

@@ -85,6 +85,15 @@ class Processing:
             )
             raise InputError(msg)
 
+    @classmethod
+    def of(cls, **settings: Any) -> "Processing":
+        """Build from keywords, offering the nearest for one that is unknown."""
+        known = [field.name for field in dataclasses.fields(cls)]
+        for name in sorted(settings.keys() - known):
+            msg = f"unknown processing setting {name!r}; {suggest(name, known)}"
+            raise InputError(msg)
+        return cls(**settings)
+
     @property
     def settings(self) -> dict[str, Any]:
         """The settings as JSON can hold them; ``Processing(**settings)`` is equal."""
@@ -116,14 +125,10 @@ def process(
     >>> done.acc, done.meta["processing"]
     (array([-1.,  1.,  0.]), ({'step': 'detrend', 'removed': 'mean'},))
     """
-    known = [field.name for field in dataclasses.fields(Processing)]
-    for name in settings.keys() - known:
-        msg = f"unknown processing setting {name!r}; {suggest(name, known)}"
-        raise InputError(msg)
     if not isinstance(motion, Motion):
         msg = f"process takes one Motion, got {type(motion).__name__}"
         raise InputError(msg)
-    plan = dataclasses.replace(processing or Processing(), **settings)
+    plan = Processing.of(**(processing.settings if processing else {}) | settings)
     with located(motion.name or "the motion"):
         for step in (_trim, _detrend, _taper, _pad, _filter, _resample):
             motion = step(motion, plan)

@@ -18,7 +18,7 @@ from functools import lru_cache
 from pathlib import Path, PurePath
 
 from rvtdmf.checks import at_most
-from rvtdmf.errors import InputError, located
+from rvtdmf.errors import InputError
 from rvtdmf.files import PathLike
 
 Paths = PathLike | Iterable[PathLike]
@@ -58,13 +58,25 @@ class Source:
 
     def read(self) -> bytes:
         """Return the content, unpacked if it is gzipped."""
+        data = self.stored()
+        with _reading():
+            return _gunzip(data) if data.startswith(_GZIP) else data
+
+    def head(self, size: int) -> bytes:
+        """Return the first bytes of the content, without unpacking the rest."""
+        data = self.stored()
+        with _reading():
+            if data.startswith(_GZIP):
+                return gzip.GzipFile(fileobj=io.BytesIO(data)).read(size)
+        return data[:size]
+
+    def stored(self) -> bytes:
+        """Return the file's bytes as they are."""
         with _reading():
             if self.members:
-                data = _archive(self._container()).read(self.members[-1])
-            else:
-                at_most(_size(self.path), MAX_FILE_BYTES, "bytes in one file")
-                data = self.path.read_bytes()
-            return _gunzip(data) if data.startswith(_GZIP) else data
+                return _archive(self._container()).read(self.members[-1])
+            at_most(_size(self.path), MAX_FILE_BYTES, "bytes in one file")
+            return self.path.read_bytes()
 
     def neighbours(self, suffix: str) -> list["Source"]:
         """List the files with this suffix in the same folder or archive."""
@@ -274,8 +286,7 @@ def _gunzip(data: bytes) -> bytes:
         size = len(content)
         while chunk := stream.read(_CHUNK):
             size += len(chunk)
-            with located("gzip content"):
-                at_most(size, MAX_FILE_BYTES, "bytes unpacked")
+            at_most(size, MAX_FILE_BYTES, "bytes unpacked")
     return content if size == len(content) else gzip.decompress(data)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import pandas as pd
 from rvtdmf.checks import Array, at_most, whole
 from rvtdmf.errors import InputError, located
 from rvtdmf.files import PathLike
-from rvtdmf.records.headings import is_acceleration_unit, split_spaced
+from rvtdmf.records.headings import is_acceleration_unit, split_spaced, split_unit
 from rvtdmf.records.numerals import NUMERAL, Numerals
 from rvtdmf.records.sources import locate
 from rvtdmf.records.text import decode, plain_signs
@@ -49,7 +50,8 @@ def read_table(
         Settle what the file leaves open: its code page, ``"."`` or ``","``, the
         sheet's name, and a number of lines to pass over.
     key : str, optional
-        A heading that the table must have; it marks the row of headings.
+        A heading that the table must have; it marks the row of headings, which
+        are then made identifiers: ``Distance (km)`` becomes ``distance_km``.
     text : collection of str
         Headings of columns to keep as text even if they look like numbers.
 
@@ -66,12 +68,10 @@ def read_table(
         if is_workbook(data):
             lines = enumerate(sheet_rows(data, sheet), start=1)
             rows = _filled([_Row(*line) for line in lines][skip:])
-            # A number cell has a point; a comma can only have been typed as text.
-            numerals = Numerals.of(_cells(rows), decimal, points_are_decimal=True)
         else:
             rows = _split(plain_signs(decode(data, encoding, name=path)), skip, key)
-            numerals = Numerals.of(_cells(rows), decimal)
         title, headings, body = _divide(rows, key)
+        numerals = Numerals.of((cell for row in body for cell in row.cells), decimal)
         table = _frame(headings, body, numerals, text)
     table.attrs["title"] = "\n".join(" ".join(row.cells).strip() for row in title)
     return table
@@ -87,16 +87,12 @@ def numbers(table: pd.DataFrame, column: str) -> Array:
     return table[column].to_numpy(dtype=np.float64)
 
 
-def _cells(rows: list[_Row]) -> list[str]:
-    return [cell for row in rows for cell in row.cells]
-
-
 def _split(text: str, skip: int, key: str | None) -> list[_Row]:
     """Split lines at the separator that makes a table of them."""
-    if "\x00" in text:
+    if len(re.findall(r"[\x00-\x08]", text[:2000])) > 20:
         msg = "is not a table in text or xlsx form"
         raise InputError(msg)
-    lines = text.split("\n")
+    lines = re.sub(r"(?m)\x00|^```.*", "", text).split("\n")
     at_most(len(lines), MAX_CELLS, "lines")
     lines[:skip] = [""] * min(skip, len(lines))
     separators: tuple[str, ...] = _SEPARATORS
@@ -105,8 +101,9 @@ def _split(text: str, skip: int, key: str | None) -> list[_Row]:
     if key is not None:
         return _split_by_key(lines, separators, key)
     spaced = _spaced(lines)
-    if _most(spaced, lambda c: len(c) > 1 and all(map(NUMERAL.fullmatch, c))) and (
-        "\t" not in text
+    # Blanks first where they leave only numbers: "0,1 0,5" has decimal commas.
+    if "\t" not in text and _most(
+        spaced, lambda cells: len(cells) > 1 and all(map(NUMERAL.fullmatch, cells))
     ):
         return spaced
     for separator in separators:
@@ -120,14 +117,14 @@ def _split_by_key(
     lines: list[str], separators: tuple[str, ...], key: str
 ) -> list[_Row]:
     """Split as the line that holds the heading `key` is split."""
-    for line in (line for line in lines if key in _heading(line)):
+    for line in (line for line in lines if key in _identifier(line)):
         for separator in (s for s in separators if s in line):
             rows = _delimited([line], separator)
-            if rows and key in map(_heading, rows[0].cells):
+            if rows and key in map(_identifier, rows[0].cells):
                 return _delimited(lines, separator)
-        if _heading(line.strip('" ')) == key:
+        if _identifier(line) == key:
             return _delimited(lines, "\t")
-        if key in map(_heading, line.split()):
+        if key in map(_identifier, line.split()):
             return _delimited(lines, " ")
     return _delimited(lines, max(separators, key="\n".join(lines[:20]).count))
 
@@ -171,6 +168,10 @@ def _heading(cell: str) -> str:
     return " ".join(cell.lstrip("#").lower().split())
 
 
+def _identifier(cell: str) -> str:
+    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+
+
 def _divide(
     rows: list[_Row], key: str | None
 ) -> tuple[list[_Row], list[str], list[_Row]]:
@@ -181,7 +182,7 @@ def _divide(
     if key is None:
         place, start = _find_headings(rows)
     else:
-        marked = (n for n, row in enumerate(rows) if key in map(_heading, row.cells))
+        marked = (n for n, row in enumerate(rows) if key in map(_identifier, row.cells))
         place = next(marked, None)
         if place is None:
             widest = max(rows[:20], key=lambda row: sum(map(bool, row.cells)))
@@ -189,13 +190,15 @@ def _divide(
             msg = f"needs a column headed {key!r}; line {widest.line} has: {seen}"
             raise InputError(msg)
         start = place + 1
+        if start < len(rows) and all(map(_is_unit, rows[start].cells)):
+            del rows[start]
     headings = [] if place is None else list(rows[place].cells)
     if headings[:1] == ["#"] and len(headings) > len(rows[-1].cells):
         del headings[0]
-    headings = [_heading(cell) for cell in headings]
+    headings = [_identifier(cell) if key else _heading(cell) for cell in headings]
     if place is not None and start == place + 2:  # a row of units
         for column, unit in enumerate(rows[place + 1].cells[: len(headings)]):
-            if unit.strip("()[]-"):
+            if unit.strip("()[]-") and not split_unit(headings[column])[1]:
                 headings[column] += f" ({unit.strip('()[]').lower()})"
     body = [row for row in rows[start:] if not _is_comment(row)]
     if not body:
@@ -255,6 +258,7 @@ def _frame(
     columns: dict[str, list[str | float]] = {}
     for place in range(width):
         cells = {row.line: "".join(row.cells[place : place + 1]) for row in body}
+        cells = {n: unicodedata.normalize("NFC", cell) for n, cell in cells.items()}
         heading = "".join(headings[place : place + 1])
         if not heading and not any(cells.values()):
             continue

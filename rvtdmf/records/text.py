@@ -45,7 +45,7 @@ def decode(
         if codec:
             msg = f"is not valid {codec} text ({error})"
             raise InputError(msg) from None
-        text = data.decode(fallback, errors="replace")
+        text = _patched_utf8(data, fallback) or data.decode(fallback, errors="replace")
         if name is not None:
             word = re.search(r"\w*[^\x00-\x7f]\w*", text)
             msg = (
@@ -71,6 +71,19 @@ def plain_signs(text: str) -> str:
         for fancy, plain in zip("\u2212\xa0\u202f\u3000\ufeff", "-    ", strict=True):
             text = text.replace(fancy, plain)
     return text
+
+
+def _patched_utf8(data: bytes, fallback: str) -> str | None:
+    """Decode UTF-8 into which a few letters of a code page have strayed."""
+    if not re.search(rb"[\xc2-\xf4][\x80-\xbf]", data[:100_000]):
+        return None
+    text = data.decode(errors="surrogateescape")
+    strays = re.compile("[\udc80-\udcff]")
+    if 2 * len(strays.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return None
+    return strays.sub(
+        lambda stray: bytes([ord(stray[0]) & 0xFF]).decode(fallback, "replace"), text
+    )
 
 
 def _wide(data: bytes) -> str | None:

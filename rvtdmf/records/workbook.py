@@ -6,6 +6,7 @@ import warnings
 from rvtdmf.checks import at_most
 from rvtdmf.errors import InputError, choose
 from rvtdmf.records.sources import MAX_FILE_BYTES, open_zip
+from rvtdmf.records.text import plain_signs
 
 MAX_CELLS = 20_000_000
 
@@ -67,5 +68,15 @@ def _visible_sheets(data: bytes, wanted: str | None) -> dict[str, list[list[str]
         for row in page.iter_rows(values_only=True):
             cells += len(row) + 1
             at_most(cells, MAX_CELLS, "cells")
-            rows.append(["" if cell is None else str(cell).strip() for cell in row])
+            rows.append([_text(cell) for cell in row])
     return sheets
+
+
+def _text(cell: object) -> str:
+    text = "" if cell is None else plain_signs(str(cell)).strip()
+    # A fourth decimal tells the number 1.125 from text that may mean 1125.
+    return (
+        text + "0"
+        if isinstance(cell, float) and text[-4:-3] == "." and "e" not in text
+        else text
+    )

@@ -13,7 +13,7 @@ import numpy as np
 
 from rvtdmf.checks import Array
 from rvtdmf.errors import InputError, choose, located
-from rvtdmf.files import PathLike, write_text
+from rvtdmf.files import PathLike, safe_stem, write_text
 from rvtdmf.motion import Motion
 from rvtdmf.records.sources import as_path
 from rvtdmf.units import G
@@ -111,7 +111,7 @@ def _opensees(motion: Motion) -> str:
 
 def _sap2000(motion: Motion) -> str:
     """Write time and value pairs, with no blank line, which would end the data."""
-    return f"$ {_label(motion.name)}\n$ time_s\tacc_g\n{_pairs(motion, chr(9))}"
+    return f"$ {safe_stem(motion.name)}\n$ time_s\tacc_g\n{_pairs(motion, chr(9))}"
 
 
 def _csv(motion: Motion) -> str:

@@ -120,7 +120,10 @@ def position(
     """Return the coordinates of the ``station`` or ``event``; (0, 0) is a dummy."""
     if latitude is None or longitude is None or latitude == longitude == 0:
         return {}
-    return {f"{of}_latitude": latitude, f"{of}_longitude": longitude}
+    return {
+        f"{of}_latitude": round(latitude, 6),
+        f"{of}_longitude": round(longitude, 6),
+    }
 
 
 def compass_position(of: str, text: str | None) -> dict[str, Any]:
@@ -130,7 +133,7 @@ def compass_position(of: str, text: str | None) -> dict[str, Any]:
     if not match:
         return {}
     latitude, longitude = (
-        round(sum(part / 60**n for n, part in enumerate(numbers_in(digits))), 6)
+        sum(part / 60**n for n, part in enumerate(numbers_in(digits)))
         * (1 if side.upper() in "NE" else -1)
         for digits, side in (match.group(1, 2), match.group(3, 4))
     )

@@ -25,36 +25,36 @@ _TYPES = {
 }
 _TEXT = {2: "latin-1", 4: "utf-16-le", 16: "utf-8", 17: "utf-16-le", 18: "utf-32-le"}
 _MAX_DEPTH = 4
+_MAX_TOTAL_BYTES = 5 * MAX_FILE_BYTES
 
 
-def variables(data: bytes) -> dict[str, Any]:
-    """Return each variable as a flat array, a string, a dict, or None if other."""
+def variables(data: bytes) -> Iterator[tuple[str, Any]]:
+    """Yield each name with a flat array, a string, a dict, or None for the rest."""
     if data[124:_HEADER_BYTES] != b"\x00\x01IM":
         msg = "is not a little-endian MATLAB file of version 5 to 7; save it with -v7"
         raise InputError(msg)
-    found, room = {}, MAX_FILE_BYTES
+    total = 0
     try:
         for kind, body in _elements(memoryview(data)[_HEADER_BYTES:]):
             if kind == _COMPRESSED:
                 # The first tag inside gives the size, so nothing is unpacked blindly.
                 tag = zlib.decompressobj().decompress(body, 8)
                 size = 8 + struct.unpack("<II", tag)[1]
-                room -= size
-                at_most(MAX_FILE_BYTES - room, MAX_FILE_BYTES, "bytes unpacked")
+                total += size
+                at_most(size, MAX_FILE_BYTES, "bytes unpacked")
+                at_most(total, _MAX_TOTAL_BYTES, "bytes unpacked in all")
                 unpacker = zlib.decompressobj()
                 inner = unpacker.decompress(body, size + 8)
                 if not unpacker.eof:
                     raise ValueError("a compressed variable has the wrong length")
                 kind, body = next(_elements(memoryview(inner)))
             if kind == _MATRIX:
-                name, value = _matrix(body, 0)
-                found[name] = value
+                yield _matrix(body, 0)
     except InputError:
         raise
     except (ValueError, LookupError, StopIteration, struct.error, zlib.error) as error:
         msg = f"is a MATLAB file that is cut short or damaged ({error})"
         raise InputError(msg) from error
-    return found
 
 
 def _elements(data: memoryview) -> Iterator[tuple[int, memoryview]]:

@@ -42,12 +42,14 @@ def is_station_xml(source: Source) -> bool:
     """Tell whether a file describes instruments for miniSEED files."""
     if source.name.lower().endswith(".xml"):
         with suppress(InputError):
-            return b"FDSNStationXML" in source.read()[:2000]
+            return b"FDSNStationXML" in source.head(2000)
     return False
 
 
 def inventories(source: Source, options: ReadOptions) -> list[Source]:
-    """List the StationXML files that bear on a miniSEED file."""
+    """List the StationXML files that bear on a file; none unless it is miniSEED."""
+    if not is_mseed(source.head(64)):
+        return []
     if options.inventory is not None:
         return [locate(options.inventory)]
     return (
@@ -64,9 +66,9 @@ def read_mseed(
         heads = obspy.read(io.BytesIO(data), format="MSEED", headonly=True)
     for head in heads:
         at_most(head.stats.npts, MAX_SAMPLES, "samples declared")
-        if len(data) % head.stats.mseed.record_length and len(heads) == 1:
-            msg = "is cut short inside a miniSEED record"
-            raise InputError(msg)
+    if len(data) % min((h.stats.mseed.record_length for h in heads), default=1):
+        msg = "is cut short inside a miniSEED record"
+        raise InputError(msg)
     names = [head.id for head in heads]
     if twice := next((name for name in names if names.count(name) > 1), None):
         msg = f"{twice} has gaps or overlaps; merge its pieces first"

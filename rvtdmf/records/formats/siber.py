@@ -1,6 +1,5 @@
 """The SIBER-RISK database of Chilean records (Castro et al. 2022), as ``.mat``."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -23,23 +22,23 @@ def is_mat(data: bytes) -> bool:
 
 def read(
     data: bytes, source: Source, options: ReadOptions, notes: list[str]
-) -> Iterator[Channel]:
+) -> list[Channel]:
     """Read three components a station, each in the most processed version there is."""
-    content = variables(data)
-    stations = {
-        name: station
-        for name, station in content.items()
-        if name.startswith("st") and name[2:].isdecimal() and isinstance(station, dict)
-    }
-    if not stations:
+    channels: list[Channel] = []
+    event = None
+    for name, value in variables(data):
+        if name == "event_id" and isinstance(value, str):
+            event = fields.known(value)
+        elif name[:2] == "st" and name[2:].isdecimal() and isinstance(value, dict):
+            with located(name):
+                found = (_channel(value, n, _meta(name, value)) for n in (1, 2, 3))
+                channels += filter(None, found)
+    if not channels:
         msg = "is a MATLAB file, but has not the stations st00, st01 ... of SIBER-RISK"
         raise InputError(msg)
-    for name in sorted(stations, key=lambda name: int(name[2:])):
-        with located(name):
-            meta = {"event": _text(content, "event_id"), **_meta(name, stations[name])}
-            for number in (1, 2, 3):
-                if channel := _channel(stations[name], number, meta):
-                    yield channel
+    for channel in channels:
+        channel.meta["event"] = event
+    return channels
 
 
 def _channel(
@@ -76,7 +75,7 @@ def _meta(name: str, station: dict[str, Any]) -> dict[str, Any]:
 def _array(owner: dict[str, Any], key: str) -> Any:
     value = owner.get(key)
     with np.errstate(invalid="ignore"):
-        return np.asarray(
+        return np.array(
             value if isinstance(value, np.ndarray) else [], dtype=np.float64
         )
 

@@ -1,0 +1,135 @@
+"""What the lines above plain columns of numbers say of them."""
+
+import csv
+import re
+from typing import NamedTuple
+
+from rvtdmf.errors import InputError
+from rvtdmf.records.channel import refuse_quantity
+from rvtdmf.records.cursor import MAX_HEADER_LINES, Cursor
+from rvtdmf.records.formats.dialect import DATA_LINE
+from rvtdmf.records.headings import is_acceleration_unit, split_spaced, split_unit
+from rvtdmf.records.labels import split_name
+
+TIME, ACCELERATION, SPECTRUM = "time", "acceleration", "a spectrum"
+SECONDS = {"s": 1.0, "sec": 1.0, "seg": 1.0, "ms": 1e-3}
+
+LIKE_A_SAMPLE = re.compile(
+    r"[-+]?(\.?\d|(nan|inf|infinity|#?n/a)\b)|#\S+[!?]", re.IGNORECASE
+)
+SKIP_ADVICE = "; if it belongs to the header, give skip_rows"
+
+_QUANTITIES = {
+    SPECTRUM: r"^per$|\b(per[ií]od\w*|freq\w*|frec\w*|p?s[avd]|fas)\b",
+    ACCELERATION: r"\bac+(el\w*)?\b",
+    "velocity": r"\bvel(oc\w*)?\b",
+    "displacement": r"\b(dis|disp|d[ie]spl\w*)\b",
+    TIME: r"^(t|time|tiempo|tempo|temps|zeit)\b",
+}
+_TITLES = {
+    "velocity": r"veloc\w* (time|history|record|series)|ground velocity|de velocidad",
+    "displacement": r"displ\w* (time|history|record|series)|ground displ|de desplaz",
+}
+_SPECTRUM_TITLE = r"(response|design|fourier|amplitude) spectr|espectro de"
+
+
+class Heading(NamedTuple):
+    """The name of a column, in lower case, and the unit beside it."""
+
+    name: str = ""
+    unit: str | None = None
+
+    @property
+    def quantity(self) -> str | None:
+        """What the column holds, if the heading says."""
+        words, unit = self.name.replace("_", " "), (self.unit or "").replace(" ", "")
+        named = next((q for q, p in _QUANTITIES.items() if re.search(p, words)), None)
+        if named != SPECTRUM and re.fullmatch(r"([cm]?m|in)(/(s|sec|seg))?", unit):
+            return "velocity" if "/" in unit else "displacement"
+        return TIME if not named and unit in SECONDS else named
+
+    @property
+    def units(self) -> str | None:
+        """The column's units of acceleration; ``scaled to 0.3 g`` states none."""
+        stated = re.fullmatch(r"\D*|\S*|.*\bunits?", self.name)
+        return self.unit if stated and is_acceleration_unit(self.unit or "") else None
+
+    def component(self, *, alone: bool) -> str:
+        """Return the component that it names; a lone X or Y is a plot's axis."""
+        label = split_name(self.name)[1].upper()
+        return "" if alone and len(label) == 1 else label
+
+
+def take_title(cursor: Cursor) -> list[str]:
+    """Take the lines above the numbers; refuse what they show to be no record."""
+    lines: list[str] = []
+    last = cursor.position
+    for _ in range(MAX_HEADER_LINES):
+        if not cursor.more() or DATA_LINE.fullmatch(cursor.peek()):
+            break
+        place, line = cursor.position, cursor.line()
+        if _cells(line):
+            lines.append(line)
+            last = place
+    if not DATA_LINE.fullmatch(cursor.peek()):
+        msg = "is in no known format of records, and has no rows of numbers alone"
+        raise InputError(msg)
+    if lines and _is_damaged_sample(lines, len(_cells(cursor.peek()))):
+        cursor.position = last
+        cursor.refuse_line(SKIP_ADVICE)
+    _refuse_other_quantities("\n".join(lines).lower())
+    return lines
+
+
+def column_headings(title: list[str], width: int) -> list[Heading]:
+    """Return a heading for each column, empty unless the title ends in them."""
+    *above, cells = [_split(line, width) for line in title[-2:]] or [[]]
+    if not cells:
+        return [Heading()] * width
+    bare = [cell.strip("()[]").lower() for cell in cells]
+    if any(map(is_acceleration_unit, bare)) or (bare[0] in SECONDS and width > 1):
+        names = above[0] if above and above[0] else [""] * width
+        return [Heading(n.lower(), unit) for n, unit in zip(names, bare, strict=True)]
+    if bare[-3:] == ["a", "v", "d"]:
+        cells[-3:] = "acc", "vel", "disp"
+    return [Heading(*split_unit(cell)) for cell in cells]
+
+
+def _split(line: str, width: int) -> list[str]:
+    """Split a line into `width` headings, or return none."""
+    line = line.lstrip("#$%! ").rstrip(" \t,;|")
+    separator = next((mark for mark in "\t;|," if mark in line), None)
+    cells = next(csv.reader([line], delimiter=separator)) if separator else [line]
+    if len(cells) != width:
+        cells = split_spaced(line)
+    is_sentence = width == 1 and len(split_spaced(line)) > 3
+    return [] if len(cells) != width or is_sentence else [c.strip(' "') for c in cells]
+
+
+def _cells(line: str) -> list[str]:
+    return re.findall(r'[^\s,;|"]+', line)
+
+
+def _is_damaged_sample(title: list[str], width: int) -> bool:
+    """Tell whether the title's last line is rather the first row, with a fault."""
+    cells = _cells(title[-1])
+    wordy = re.search(r"[A-Za-z]{4}", title[-1]) and not re.search(
+        r"(?i)#|infinity", title[-1]
+    )
+    if LIKE_A_SAMPLE.match(cells[0]) and len(cells) <= width and not wordy:
+        return True
+    above = column_headings(title[:-1], width)
+    under_headings = any(h.quantity in (TIME, ACCELERATION) for h in above)
+    is_remark = title[-1].lstrip()[0] in "#$%!" or re.search("[=:]", title[-1])
+    return under_headings and not is_remark and bool(DATA_LINE.fullmatch(cells[-1]))
+
+
+def _refuse_other_quantities(title: str) -> None:
+    acceleration = re.search(r"\bac+(el|\b)", title)
+    for quantity, pattern in _TITLES.items():
+        if not acceleration and re.search(pattern, title):
+            refuse_quantity(f"{quantity} by its title")
+    # A record may be made from a spectrum, and say so.
+    of_a_record = re.search(r"acc?elero|time|tiempo|record|match|compat", title)
+    if not of_a_record and re.search(_SPECTRUM_TITLE, title):
+        refuse_quantity(f"{SPECTRUM} by its title")

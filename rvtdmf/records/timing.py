@@ -1,0 +1,79 @@
+"""From a column of times to an even step."""
+
+import math
+
+import numpy as np
+
+from rvtdmf.checks import MAX_SAMPLES, Array, at_most
+from rvtdmf.errors import InputError
+
+
+def even_step(times: Array, given: float | None = None) -> float | None:
+    """Return the step of evenly spaced times, allowing for their rounding; or None.
+
+    >>> even_step(np.round(np.arange(900) / 128, 3))
+    0.0078125
+    """
+    count = times.size - 1
+    span = float(times[-1] - times[0])
+    if count < 1 or not span > 1e-30:
+        return None
+    index, fitted = np.arange(count + 1), span / count
+    elapsed = times - times[0]
+
+    def misfit(step: float) -> float:
+        return float(np.abs(elapsed - step * index).max())
+
+    first = float(elapsed[1])
+    if times[0] == 0 and misfit(first) <= 4e-16 * span:
+        return first
+    least = misfit(fitted)
+    if least > 0.01 * fitted:
+        resolution = _resolution(times) * (1 + 1e-6)
+        if given and misfit(given) <= 0.51 * resolution:
+            return given
+        jitter = np.abs(np.diff(times) - fitted).max()
+        if resolution > 0.6 * fitted or max(least, jitter) > resolution:
+            return None
+    # The simplest step or rate that explains the times as well as the fitted one.
+    candidates = [given] if given else []
+    for digits in range(1, 13):
+        candidates += [
+            float(f"{fitted:.{digits}g}"),
+            1 / float(f"{1 / fitted:.{digits}g}"),
+        ]
+    allowed = 2 * least + 1e-14 * float(np.abs(times[[0, -1]]).max())
+    near = (step for step in candidates if abs(step - fitted) * count <= allowed)
+    return next((step for step in near if misfit(step) <= allowed), fitted)
+
+
+def _resolution(times: Array) -> float:
+    """Return the unit of the last printed decimal, or 0 if they are many."""
+    for decimals in range(7):
+        scaled = times * 10.0**decimals
+        if np.abs(scaled - np.rint(scaled)).max() < 1e-4:
+            return 10.0**-decimals
+    return 0.0
+
+
+def interpolate(times: Array, values: Array, dt: float | None) -> tuple[Array, float]:
+    """Resample linearly, by default at about a fifth of the usual step.
+
+    Film was digitised at its peaks, which a grid as coarse as the samples would cut.
+    """
+    gaps = np.diff(times)
+    # A digitiser repeats a time now and then; many repeats are times cut short.
+    if gaps.min() < 0 or np.mean(gaps == 0) > 0.05:
+        place = int(gaps.argmin())
+        msg = (
+            f"time does not advance after sample {place + 1} "
+            f"({times[place]:g} s, then {times[place + 1]:g} s); if the times are "
+            "only rounded, give dt"
+        )
+        raise InputError(msg)
+    if dt is None:
+        dt = float(f"{np.median(gaps) / 5:.1g}")
+    count = (times[-1] - times[0]) / dt
+    at_most(count + 1, MAX_SAMPLES, "samples after interpolating uneven steps")
+    grid = times[0] + dt * np.arange(math.floor(count + 1e-6) + 1)
+    return np.interp(grid, times, values), dt
