@@ -124,7 +124,7 @@ def _periods(
         raise InputError(msg)
     inner = [float(f"{period:.3g}") for period in np.geomspace(low, high, 100)[1:-1]]
     inner += spectrum.corners if spectrum else ()
-    origin = [0.0] if spectrum and spectrum.period_range[0] == 0 and low == 0.01 else []
+    origin = [0.0] if spectrum and spectrum.pga and low == 0.01 else []
     return sorted({*origin, low, high, *(t for t in inner if low < t < high)})
 
 

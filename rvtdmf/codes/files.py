@@ -1,6 +1,7 @@
 """Finding a spectrum's points and units in a table that a person saved."""
 
 import re
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from rvtdmf.checks import Array
 from rvtdmf.codes.spectrum import check_points
-from rvtdmf.errors import InputError, choose, located
+from rvtdmf.errors import InputError, InputWarning, choose, located
 from rvtdmf.records.headings import is_acceleration_unit, split_unit
 from rvtdmf.records.tables import numbers
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent, to_si
@@ -32,6 +33,8 @@ def spectrum_points(
         table, damping = _at_damping(table, damping)
     abscissa = _abscissa(table)
     ordinate = _ordinate(table.drop(columns=abscissa), column)
+    if damping is None:
+        _doubt_damping(ordinate)
     periods, psa = _periods(table, abscissa), numbers(table, ordinate)
     lines = table.index.to_numpy()
     if _is_frequency(abscissa) and periods[0] > periods[-1]:
@@ -73,6 +76,17 @@ def _at_damping(
         )
         raise InputError(msg)
     return table[np.equal(labels, wanted)].drop(columns="damping"), wanted
+
+
+def _doubt_damping(heading: str) -> None:
+    """Warn of a percentage in a heading: it may be a damping, or a probability."""
+    shares = re.findall(r"(\d+(?:[.,]\d+)?) ?%", heading)
+    if shares and 5 not in (float(share.replace(",", ".")) for share in shares):
+        msg = (
+            f"column {heading!r} was taken to be for 5 % damping; give damping to "
+            f"confirm that, or damping={shares[0]}% if that is what the heading means"
+        )
+        warnings.warn(msg, InputWarning, stacklevel=4)
 
 
 def _abscissa(table: pd.DataFrame) -> str:

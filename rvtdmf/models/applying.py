@@ -15,7 +15,7 @@ from rvtdmf.checks import Array, Dampings, as_dampings, as_periods
 from rvtdmf.codes import DesignSpectrum
 from rvtdmf.errors import InputError, InputWarning, choose, located
 from rvtdmf.files import PathLike
-from rvtdmf.models.model import Model, caution
+from rvtdmf.models.model import Model, caution, warn_outside
 from rvtdmf.models.registry import MODELS, ModelLike, build, get
 from rvtdmf.models.shape import (
     WINDOW,
@@ -74,6 +74,7 @@ def apply(
         # Refuse now what would fail at every period; warn only of those later used.
         warnings.simplefilter("ignore")
         curve(np.array([min(max(1.0, low), high)]))
+    warn_outside(model.name, {"damping": damping}, model.limits())
     doubt = (f"{model.name} is unverified",) * (model.status == "unverified")
     kinks = {value for key, value in model.fixed.items() if key.endswith("_end")}
     return replace(

@@ -1,6 +1,6 @@
 """What a model takes: its inputs, and their reading into arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -28,6 +28,8 @@ class Input:
         Its value if none is given.
     optional : bool
         Whether the model works without it, though it has no default.
+    measure : callable, optional
+        Takes it from a spectrum or a motion that is given in its place.
     """
 
     meaning: str
@@ -36,6 +38,7 @@ class Input:
     default: Any = None
     optional: bool = False
     or_zero: bool = False
+    measure: Callable[[Any], Any] | None = None
 
     @property
     def required(self) -> bool:

@@ -15,10 +15,11 @@ import xarray as xr
 from numpy.typing import ArrayLike, NDArray
 
 from rvtdmf.checks import Array
-from rvtdmf.codes.spectrum import ROUND_OFF
+from rvtdmf.codes.spectrum import ROUND_OFF, DesignSpectrum
 from rvtdmf.errors import InputError, ValidityWarning, choose, located
 from rvtdmf.models.inputs import Input, as_fractions, as_numbers, common_shape
 from rvtdmf.models.tables import read_coefficients
+from rvtdmf.motion import Motion
 from rvtdmf.units import percent
 
 Ranges = Mapping[str, tuple[float, float]]
@@ -202,7 +203,12 @@ class Model:
             msg = f"takes only period and damping, got {', '.join(given)}"
             raise InputError(msg)
         names = {name: name for name in self.inputs}
-        return {choose(key, names, "input"): value for key, value in given.items()}
+        given = {choose(key, names, "input"): value for key, value in given.items()}
+        for name, value in given.items():
+            measure = self.inputs[name].measure
+            if measure and isinstance(value, DesignSpectrum | Motion | xr.Dataset):
+                given[name] = measure(value)
+        return given
 
     def _gather(self, period: Any, damping: Any, inputs: Any) -> dict[str, Any]:
         defaults = {name: entry.default for name, entry in self.inputs.items()}
@@ -249,9 +255,16 @@ class Model:
                 for name, entry in self.inputs.items()
                 if entry.kind == "table"
             }
-            if any(isinstance(value, xr.DataArray) for value in given.values()):
-                return xr.apply_ufunc(on_arrays, *given.values(), keep_attrs=False)
-            return on_arrays(*given.values())
+            plain = [k for k, v in given.items() if not isinstance(v, xr.DataArray)]
+            if len(plain) == len(given):
+                return on_arrays(*given.values())
+            if unlabelled := [name for name in plain if np.size(given[name]) != 1]:
+                msg = (
+                    f"beside a DataArray, {unlabelled[0]} must be one too, or one value"
+                )
+                raise InputError(msg)
+            given |= {name: np.asarray(given[name], object).item() for name in plain}
+            return xr.apply_ufunc(on_arrays, *given.values(), keep_attrs=False)
 
     def _read(self, name: str, value: Any, blanks: bool) -> NDArray[Any]:
         if name == "period":

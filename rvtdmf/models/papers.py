@@ -10,11 +10,12 @@ from rvtdmf.models import forms
 from rvtdmf.models.forms import FORMS
 from rvtdmf.models.inputs import Input
 from rvtdmf.models.model import Model, caution
+from rvtdmf.models.shape import zeta_b
 from rvtdmf.models.tables import published
 
 SHAPE_INPUTS = {
     "sa_ratio": Input("PSA(T) over the geometric mean of PSA from 0.2 T to 1.3 T"),
-    "zeta_b": Input("PSA(6 s) over PGA"),
+    "zeta_b": Input("PSA(6 s) over PGA", measure=zeta_b),
 }
 
 _PISCAL = "Piscal and López-Almansa (2018)"

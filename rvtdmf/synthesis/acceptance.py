@@ -211,6 +211,9 @@ def _resolved(
     if given and given[0] == given[1]:
         msg = f"period_range must be two different periods, got {period_range}"
         raise InputError(msg)
+    if not isinstance(limits, Mapping):
+        msg = f'limits names each rule, as in {{"count": 7}}; got {limits!r}'
+        raise InputError(msg)
     keys = {rule.key: rule.key for rule in rule_set.rules}
     changed = {
         choose(key, keys, f"rule of {code}"): positive(limit, key, or_zero=True)

@@ -144,6 +144,7 @@ class Gauge:
     def _sampled(self, band: Band) -> tuple[Array, Array]:
         """Return periods and ratios; a range of no set points is searched for dips."""
         low, high = band.span
+        self.target(band.span)  # Refuses or warns, once, if it is not covered.
         density = 100 if band.fixed else _POINTS_PER_DECADE
         periods = np.geomspace(
             low, high, math.ceil(density * math.log10(high / low)) + 1
@@ -165,7 +166,7 @@ class Gauge:
 
     def _ratios(self, measure: str, periods: Array) -> Array:
         """Return ratios to the target on (curve, alternative, period)."""
-        target = self.target(periods)
+        target = self.target.curve(periods)
         common: dict[str, Any] = {"quantities": "psa", "threads": self.threads}
         if measure == "mean_rotd100":
             spectra = (

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from rvtdmf import DesignSpectrum, InputError, codes
+from rvtdmf import DesignSpectrum, InputError, InputWarning, codes
 from rvtdmf.units import G
 
 PERIODS, PSA = [0.1, 0.5, 4.0], np.array([0.8, 0.75, 0.125])
@@ -90,6 +90,12 @@ def test_files_as_people_save_them(tmp_path, text, options):
     for spectrum in (target, rebuilt):
         assert (spectrum.name, spectrum.damping) == ("site.csv", 0.05)
         assert_allclose(spectrum(PERIODS), G * PSA, rtol=1e-14)
+
+
+def test_a_heading_that_may_name_another_damping_warns(tmp_path):
+    (tmp_path / "site.csv").write_text("T,Sa 20% (g)\n1,1\n2,1")
+    with pytest.warns(InputWarning, match="taken to be for 5 % damping"):
+        DesignSpectrum.from_file(tmp_path / "site.csv")
 
 
 def test_a_workbook(tmp_path):

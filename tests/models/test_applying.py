@@ -85,6 +85,19 @@ def test_eurocode_8_keeps_its_ramp_from_the_pga(damping):
     )
 
 
+def test_zhang_and_zhao_take_zeta_b_from_a_spectrum_or_a_motion(motions):
+    model = models.get("zhang_zhao_2021")
+    for source in (EC8, motions[0], rd.response_spectra(motions, [0, 6], 0.05)):
+        expected = model(2, 0.3, zeta_b=np.asarray(models.zeta_b(source)))
+        assert_allclose(model(2, 0.3, zeta_b=source), expected)
+    assert model.bind(zeta_b=EC8).fixed["zeta_b"] == pytest.approx(2.5 / 36)
+
+
+def test_a_damping_outside_the_range_warns_at_once():
+    with pytest.warns(ValidityWarning, match="used at 40 %"):
+        models.apply("miranda2020", EC8, 0.4)
+
+
 def test_other_codes_keep_their_ramps_too():
     target = codes.asce7(1.0, 0.5, tl=8)
     with pytest.warns(ValidityWarning, match="unverified"):

@@ -211,6 +211,7 @@ def test_the_forms_follow_the_users_tables(tmp_path):
         ("munoz", {"damping": np.array([0.1, 20])}, "did you mean 20%"),
         ("munoz", {"damping": 0}, "no positive factor.*damping 2 % to 50 %"),
         ("munoz", {"damping": None}, "needs damping"),
+        ("munoz", {"period": xr.DataArray([1, 2]), "damping": [0.1, 0.2]}, "one too"),
         ("munoz", {"period": None}, "needs period"),
         ("munoz", {"period": -1}, "period must be finite and not negative"),
         ("munoz", {"period": [1, 2], "damping": [0.1] * 3}, "do not broadcast"),

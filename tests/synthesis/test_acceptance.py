@@ -151,6 +151,12 @@ def test_only_verified_rules_give_a_pass():
     assert "unverified" in repr(verdict)
 
 
+def test_rules_that_reach_past_eurocode_8s_4_s_warn_once():
+    with pytest.warns(ValidityWarning, match="needed at 0.6 to 6 s") as caught:
+        rd.check_suite(SINGLES, EC8, "ec8", 3)
+    assert len(caught) == 1
+
+
 def test_an_eased_rule_is_no_longer_the_codes():
     strong = scaled(SINGLES, 50)
     for change, status in (
@@ -252,6 +258,7 @@ def test_signs_of_a_wrong_set_up_warn(meta, target, copies, message):
         ({"period": (2, 1)}, "shortest and then the longest"),
         ({"period_range": (1, 1)}, "two different periods"),
         ({"limits": {"spectra": 1}}, "did you mean 'spectrum'"),
+        ({"limits": 3}, "limits names each rule"),
         ({"suite": []}, "list of records is empty"),
         ({"suite": [PAIRS[0], SINGLES[0]]}, "all single or all in pairs"),
         ({"suite": [np.ones(5)]}, "record 1 must be a Motion"),
