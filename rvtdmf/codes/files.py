@@ -132,9 +132,7 @@ def _ordinate(table: pd.DataFrame, column: str | None) -> str:
         [h for h in fitting if pattern.fullmatch(_parts(h)[0])]
         for pattern in (_PSEUDO, _ACCELERATION)
     )
-    # PSA beside Sa is the one meant; beside another spectrum, it is only one of two.
-    rivals = [h for h in in_units if h not in pseudo + named]
-    found = (pseudo or named) + rivals or fitting
+    found = pseudo or list(dict.fromkeys(named + in_units)) or fitting
     if len(found) > 1:
         msg = f"has several spectra; give column as one of: {', '.join(found):.200}"
         raise InputError(msg)

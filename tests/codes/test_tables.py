@@ -78,6 +78,7 @@ def test_bad_periods_are_refused(periods):
         ("0.1 0.8\n0.5 0.75\n4 0.125", {"units": "g"}),
         ("frequency_hz,psa_g\n0.25,0.125\n2,0.75\n10,0.8", {}),
         ("T,sd_m,sa_g,psa_g\n0.1,1,2,0.8\n0.5,1,2,0.75\n4,1,2,0.125", {}),
+        ("T,psa_g,suite_mean_psa_g\n0.1,0.8,1\n0.5,0.75,1\n4,0.125,1", {}),
         ("T,dbe_g,mce_g\n0.1,1,0.8\n0.5,1,0.75\n4,1,0.125", {"column": "MCE_g"}),
         ("damping,T,psa_g\n2%,1,9\n5%,0.1,0.8\n5%,0.5,0.75\n0.05,4,0.125", {}),
     ],
