@@ -1,1 +1,8 @@
-"""Statistics, predictors, fits, rankings and the cross-check of routes."""
+"""Statistics, predictors, fits, rankings and the cross-check of routes.
+
+The public names are listed in ``__init__.pyi`` and load on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

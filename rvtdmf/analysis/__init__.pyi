@@ -1,0 +1,14 @@
+from .bands import statistics as statistics
+from .collection import collect as collect
+from .crosscheck import cross_check as cross_check
+from .fitting.fit import Fit as Fit
+from .fitting.fit import fit as fit
+from .grouping import Groups as Groups
+from .grouping import group as group
+from .predictors import predictor as predictor
+from .ranking import Ranking as Ranking
+from .ranking import rank as rank
+from .regression import regress as regress
+from .route import RouteResult as RouteResult
+from .selection import nearest as nearest
+from .windows import window_search as window_search

@@ -1,0 +1,55 @@
+"""The columns of a route's table of members, and the site classes of its Vs30."""
+
+import numpy as np
+import pandas as pd
+
+from rvtdmf.checks import Array
+from rvtdmf.errors import InputError, choose
+
+SITE_CLASSES = {
+    "site_class": {"E": 0, "D": 180, "C": 360, "B": 760, "A": 1500},
+    "munoz_class": {"D": 180, "C": 350, "B": 500, "A": 900},
+}
+"""The Vs30 in m/s above which each class starts: ASCE 7-16's, and Muñoz et al.'s."""
+
+_NICKNAMES = {"distance": "distance_km", "duration": "d5_95_s"}
+
+
+def with_site_classes(members: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns of `SITE_CLASSES` that a table with ``vs30`` lacks.
+
+    >>> with_site_classes(pd.DataFrame({"vs30": [360, 361]}))["site_class"].tolist()
+    ['D', 'C']
+    """
+    if "vs30" not in members:
+        return members
+    vs30 = pd.to_numeric(members["vs30"], errors="coerce")
+    classes = {
+        name: pd.cut(vs30, [*starts.values(), np.inf], labels=list(starts)).astype(
+            object
+        )
+        for name, starts in SITE_CLASSES.items()
+        if name not in members
+    }
+    return members.assign(**classes)
+
+
+def column(members: pd.DataFrame, name: str) -> pd.Series:
+    """Return a column by its name in any letter case, with empty text as missing."""
+    names = {str(known): known for known in members.columns}
+    if name not in names and _NICKNAMES.get(name) in names:
+        name = _NICKNAMES[name]
+    values = members[choose(name, names, "column")]
+    return values if values.dtype.kind in "fiub" else values.mask(values == "")
+
+
+def numbers(members: pd.DataFrame, name: str) -> Array:
+    """Return a column as floats, NaN where blank; refuse one that holds text."""
+    values = column(members, name)
+    parsed = pd.to_numeric(values, errors="coerce")
+    text = values[parsed.isna() & values.notna()]
+    if len(text):
+        msg = f"column {name!r} must hold numbers, but holds {text.iloc[0]!r}"
+        raise InputError(msg)
+    floats = parsed.to_numpy(dtype=np.float64, na_value=np.nan)
+    return np.where(np.isinf(floats), np.nan, floats)

@@ -1,0 +1,1 @@
+"""Fitting the five papers' forms to a route's factors."""

@@ -1,0 +1,346 @@
+"""From a route's factors to a fitted model, with its uncertainty and residuals."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from rvtdmf.analysis.bands import draw
+from rvtdmf.analysis.centres import centre
+from rvtdmf.analysis.collection import ALL
+from rvtdmf.analysis.fitting import direct, staged
+from rvtdmf.analysis.fitting.solving import Coefficients, Points, Solution
+from rvtdmf.analysis.grid import Grid, between
+from rvtdmf.analysis.grouping import Data, Groups, as_groups
+from rvtdmf.analysis.predictors import predictor_values
+from rvtdmf.analysis.resampling import as_resamples
+from rvtdmf.checks import Dampings, whole
+from rvtdmf.errors import InputError, choose
+from rvtdmf.files import PathLike
+from rvtdmf.models.fitted import FittedModel
+from rvtdmf.models.forms import FORMS
+from rvtdmf.models.model import QUANTITIES, describe_range
+
+MOST_POINTS = 200_000
+"""Of a fit to every member's own factor; beyond it, the periods are thinned."""
+
+
+class Procedure(NamedTuple):
+    """How a paper fitted its form, and over which periods and dampings."""
+
+    solver: Callable[[Points, Solution | None], Solution]
+    periods: tuple[float, float]
+    dampings: tuple[float, float]
+
+
+PROCEDURES = {
+    "miranda": Procedure(direct.miranda, (0.5, 3.0), (0.10, 0.25)),
+    "munoz": Procedure(direct.munoz, (0.02, np.inf), (0.02, 0.50)),
+    "daneshvar": Procedure(direct.daneshvar, (0.05, 3.0), (0.05, 0.30)),
+    "piscal_bd": Procedure(staged.piscal_bd, (0.01, 4.0), (0.005, 0.50)),
+    "piscal_ba": Procedure(staged.piscal_ba, (0.01, 4.0), (0.005, 0.50)),
+    "zhang_zhao": Procedure(direct.zhang_zhao, (0.01, 10.0), (0.10, 0.50)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A form fitted to a route's factors.
+
+    Attributes
+    ----------
+    model : Model
+        Used like any of the catalogue's. Its ``fit`` holds ``r2``, ``rmse``,
+        ``points`` and what it was fitted to.
+    coefficients : DataFrame
+        ``coefficient``, ``value`` and ``std_error``, which is 0 for one that was held.
+    residuals : Dataset
+        ``observed``, ``fitted`` and their difference, ``residual``, on (damping,
+        period). A form with an input is fitted to each member, and adds both.
+    stages : DataFrame or None
+        For a fit in two stages, the first's coefficients at each damping.
+    """
+
+    model: FittedModel
+    coefficients: pd.DataFrame
+    residuals: xr.Dataset
+    stages: pd.DataFrame | None
+
+    @property
+    def r2(self) -> float:
+        """The share of the variance of ``observed`` that the model explains."""
+        return float(self.model.fit["r2"])
+
+    def save(self, path: PathLike) -> None:
+        """Write the model as a small TOML file, which `rvtdmf.models.load` reads."""
+        self.model.save(path)
+
+    def __repr__(self) -> str:
+        facts = "".join(f"{key}: {value}\n" for key, value in self.model.fit.items())
+        return f"{self.model.name}\n{facts}{self.coefficients.to_string(index=False)}"
+
+
+class _Target(NamedTuple):
+    """What a form is fitted to, and the same again for each resample."""
+
+    points: Points
+    words: str
+    drawn: str
+    resamples: Iterator[Points]
+    widening: float = 1.0
+
+
+def fit(
+    data: Data,
+    form: str,
+    *,
+    name: str | None = None,
+    factor: str | None = None,
+    periods: ArrayLike | None = None,
+    period_range: ArrayLike | None = None,
+    dampings: Dampings | None = None,
+    resamples: int = 50,
+    seed: int = 0,
+) -> Fit:
+    """Fit one of the five papers' forms, by that paper's procedure.
+
+    Parameters
+    ----------
+    data : RouteResult or Groups
+        Several groups are pooled; for one alone, pass ``groups[label]``.
+    form : str
+        ``munoz``, ``daneshvar``, ``piscal_bd`` and ``piscal_ba`` are fitted to the
+        central factor, or to the mean of the groups' central factors. ``miranda`` and
+        ``zhang_zhao`` are fitted to each member's factor, at its own SaRatio or ζb.
+    name : str, optional
+        Of the model; by default the form's, with ``_fit``.
+    factor : {"eta", "ba", "dmfa"}, optional
+        By default the one that the paper fitted.
+    periods, period_range, dampings : array_like, optional
+        Which of those of the spectra to fit; by default those in the paper's range.
+    resamples : int
+        The standard errors are the spread of this many fits to resampled earthquakes.
+        With 0, or where nothing can be resampled, they come from the residuals, which
+        understates them.
+    seed : int
+
+    Returns
+    -------
+    Fit
+
+    Raises
+    ------
+    InputError
+        If the points are too few, or the fit does not converge.
+    """
+    form = as_form(form)
+    procedure = PROCEDURES[form]
+    groups = _pooled(as_groups(data).usable())
+    factor = choose(
+        factor or FORMS[form].quantity, {q: q for q in QUANTITIES}, "factor"
+    )
+    grid = Grid.of(groups.route, periods, dampings, period_range)
+    if periods is None and period_range is None:
+        grid = grid.keep(columns=between(grid.periods, *procedure.periods))
+    if dampings is None:
+        grid = grid.keep(levels=between(grid.dampings, *procedure.dampings))
+    grid = grid.keep(grid.periods > 0, grid.dampings > 0)
+    if 0 in grid.shape:
+        spans = (
+            describe_range("period", *procedure.periods),
+            describe_range("damping", *procedure.dampings),
+        )
+        msg = (
+            f"too few points: the paper's periods are {spans[0]} and its dampings "
+            f"{spans[1]}; to fit others, name them in periods and dampings"
+        )
+        raise InputError(msg)
+    count = as_resamples(resamples)
+    rng = np.random.default_rng(whole(seed, "seed", least=0))
+    inputs = list(FORMS[form].inputs)
+    if inputs:
+        target = _members(groups, factor, grid, inputs, count, rng)
+    else:
+        target = _curve(groups, factor, grid, count, rng)
+
+    solution = procedure.solver(target.points, None)
+    errors, basis = solution.errors, "residuals taken as independent"
+    repeats = list(_repeats(procedure, target, solution))
+    if repeats and len(repeats) >= 0.8 * count:
+        errors = {
+            key: (target.widening * np.std([r[key] for r in repeats], axis=0, ddof=1))
+            for key in errors
+        }
+        errors = {
+            key: _without_noise(e, solution.values[key]) for key, e in errors.items()
+        }
+        basis = f"{len(repeats)} resamples of {target.drawn}"
+
+    residuals = _residuals(target.points, FORMS[form].function, solution.values, groups)
+    misses = residuals["residual"].values
+    observed = residuals["observed"].values
+    facts = {
+        "route": groups.route.name,
+        "fitted_to": target.words,
+        "points": int(np.isfinite(misses).sum()),
+        "r2": float(1 - np.nanmean(misses**2) / np.nanvar(observed)),
+        "rmse": float(np.sqrt(np.nanmean(misses**2))),
+        "largest_residual": float(np.nanmax(np.abs(misses))),
+        "errors_from": basis,
+    }
+    model = FittedModel(
+        name or f"{form}_fit",
+        form,
+        solution.values,
+        ranges=_ranges(residuals, inputs),
+        quantity=factor,
+        uncertainty={key: e for key, e in errors.items() if np.isfinite(e).all()},
+        fit=facts,
+    )
+    return Fit(model, _table(solution.values, errors), residuals, solution.stages)
+
+
+def as_form(name: str) -> str:
+    """Return the name of a form that can be fitted."""
+    return choose(name, {key: key for key in PROCEDURES}, "form")
+
+
+def _pooled(groups: Groups) -> Groups:
+    """Leave out the groups that only repeat the members of others."""
+    own = {k: r for k, r in groups.rows.items() if k != ALL and k not in groups.parents}
+    return replace(groups, found=own) if own else groups
+
+
+def _curve(
+    groups: Groups, factor: str, grid: Grid, count: int, rng: np.random.Generator
+) -> _Target:
+    """Return the mean of the groups' central factors."""
+    total = np.zeros(grid.shape)
+    shifts = np.zeros((*grid.shape, count))
+    drawn = []
+    for rows in groups.rows.values():
+        draws, words = draw(groups, rows, count, rng)
+        drawn += [words] if draws else []
+        weights = groups.weights(rows)
+        for columns, top, bottom in grid.blocks(factor, rows):
+            total[:, columns] += centre(top, bottom, groups.statistic, weights)
+            if draws:
+                again = centre(top, bottom, groups.statistic, draws.weights)
+                middle = np.ma.masked_invalid(again).mean(axis=-1, keepdims=True)
+                shifts[:, columns] += draws.widening * np.nan_to_num(
+                    again - middle.data
+                )
+    size = len(groups)
+    points = Points(grid.periods, grid.dampings, total / size)
+    words = f"the {groups.words} of {groups.union.size} members"
+    if size > 1:
+        words = f"the mean over {size} groups of {words} in all"
+    resamples = (
+        replace(points, values=(total + shifts[..., place]) / size)
+        for place in range(count if len(drawn) == size else 0)
+    )
+    return _Target(
+        points,
+        words,
+        "the members of each group" if size > 1 else "".join(drawn),
+        resamples,
+    )
+
+
+def _members(
+    groups: Groups,
+    factor: str,
+    grid: Grid,
+    names: list[str],
+    count: int,
+    rng: np.random.Generator,
+) -> _Target:
+    """Return every member's own factor, with its inputs."""
+    rows = groups.union
+    room = max(6, MOST_POINTS // (rows.size * grid.levels.size))
+    thinned = ""
+    if room < grid.columns.size:
+        ladder = np.geomspace(grid.periods[0], grid.periods[-1], room)
+        places = np.unique(np.abs(grid.periods - ladder[:, None]).argmin(axis=1))
+        thinned = f", at {places.size} of the {grid.columns.size} periods"
+        grid = grid.keep(places)
+    inputs = {
+        n: predictor_values(groups, n, rows, grid.periods)[:, None, :] for n in names
+    }
+    values = grid.ratios(factor, rows)
+    for name, given in inputs.items():
+        if np.isnan(given).all():
+            msg = f"the form needs {name}, which the 5 % spectra are too narrow to give"
+            raise InputError(msg)
+        values[np.broadcast_to(np.isnan(given), values.shape)] = np.nan
+    weights = groups.weights(rows)
+    each = 1.0 if weights is None else weights[:, None, None]
+    points = Points(grid.periods, grid.dampings, values, inputs, each)
+    words = f"the own factors of {rows.size} members{thinned}"
+    draws, drawn = draw(groups, rows, count, rng)
+    if draws is None:
+        return _Target(points, words, drawn, iter(()))
+    resamples = (replace(points, weights=w[:, None, None]) for w in draws.weights.T)
+    return _Target(points, words, drawn, resamples, draws.widening)
+
+
+def _repeats(
+    procedure: Procedure, target: _Target, first: Solution
+) -> Iterator[Coefficients]:
+    """Fit each resample, passing over one that has too few points."""
+    for points in target.resamples:
+        try:
+            yield procedure.solver(points, first).values
+        except InputError:
+            continue
+
+
+def _without_noise(error: Any, value: Any) -> Any:
+    """Make the spread of a coefficient that was held exactly 0."""
+    return np.where(error > 1e-12 * np.abs(value), error, 0.0).tolist()
+
+
+def _residuals(
+    points: Points, form: Any, coefficients: Coefficients, groups: Groups
+) -> xr.Dataset:
+    dims = ("member", "damping", "period")[-points.values.ndim :]
+    coords = {"damping": points.dampings, "period": points.periods}
+    if points.inputs:
+        coords["member"] = groups.members["member"].to_numpy(dtype=object)[groups.union]
+    with np.errstate(invalid="ignore"):
+        fitted = points.evaluate(form, coefficients)
+    variables: dict[str, Any] = {
+        "observed": (dims, points.values),
+        "fitted": (dims, fitted.copy()),
+        "residual": (dims, points.values - fitted),
+    }
+    variables |= {n: (("member", "period"), v[:, 0]) for n, v in points.inputs.items()}
+    return xr.Dataset(variables, coords)
+
+
+def _ranges(residuals: xr.Dataset, inputs: list[str]) -> dict[str, tuple[float, float]]:
+    """Return the range of each variable over the points that were fitted."""
+    fitted = residuals["residual"].notnull()
+    spans = {
+        name: residuals[name].where(fitted) for name in ("period", "damping", *inputs)
+    }
+    return {
+        name: (float(span.min()), float(span.max())) for name, span in spans.items()
+    }
+
+
+def _table(values: Coefficients, errors: Coefficients) -> pd.DataFrame:
+    """List the coefficients one to a row; those in a list are numbered."""
+    rows = []
+    for key, error in errors.items():
+        pairs = list(zip(np.atleast_1d(values[key]), np.atleast_1d(error), strict=True))
+        for place, pair in enumerate(pairs):
+            label = (
+                f"{key} a{place + 1}" if key in ("short", "long") else f"{key}[{place}]"
+            )
+            rows.append((label if len(pairs) > 1 else key, *pair))
+    return pd.DataFrame(rows, columns=["coefficient", "value", "std_error"])
