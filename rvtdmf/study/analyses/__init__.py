@@ -1,6 +1,19 @@
 """The tables of a scenario file that work on the routes' results."""
 
-from typing import Any
+from typing import Annotated, Any
 
-ANALYSES: dict[str, Any] = {}
+from pydantic import AfterValidator, BeforeValidator
+
+from rvtdmf.study.analyses.comparison import Comparison
+from rvtdmf.study.analyses.design import Design
+from rvtdmf.study.analyses.empirical import Empirical, named_apart
+from rvtdmf.study.schema import listed
+
+ANALYSES: dict[str, Any] = {
+    "models": Comparison,
+    "analysis": Annotated[
+        list[Empirical], BeforeValidator(listed), AfterValidator(named_apart)
+    ],
+    "design": Annotated[list[Design], BeforeValidator(listed)],
+}
 """For each top-level key, what validates to one `Analysis` or a list of them."""

@@ -1,0 +1,135 @@
+"""The figures and the table of a factor's statistics by group."""
+
+from collections.abc import Sequence
+
+import xarray as xr
+
+from rvtdmf.analysis.collection import ALL
+from rvtdmf.analysis.grouping import Groups
+from rvtdmf.report.axes import (
+    coloured,
+    coloured_dampings,
+    few_dampings,
+    over_period,
+    usual_damping,
+    words,
+)
+from rvtdmf.report.page import Block, Table
+from rvtdmf.report.plots import Gallery, nearest, spread
+from rvtdmf.response.tidy import tidy
+from rvtdmf.units import percent
+
+
+def statistics_blocks(groups: Groups, found: xr.Dataset) -> list[Block]:
+    """Show what `rvtdmf.analysis.statistics` found."""
+    labels = groups.leading
+    blocks: list[Block] = [_by_damping(found, labels, groups), _by_group(found, labels)]
+    if ALL in labels and len(labels) > 1:
+        blocks.append(_over_all(found, labels))
+    if found["sigma_ln"].notnull().any():
+        blocks.append(_dispersion(found, labels))
+    return [*blocks, _values(found, labels)]
+
+
+def _by_damping(found: xr.Dataset, labels: Sequence[str], groups: Groups) -> Gallery:
+    symbol, periods = words(found.factor), found["period"].values
+    colours = coloured(labels)
+    caption = f"{symbol} by group: the {found.statistic}."
+    if found["low"].notnull().any():
+        caption += f" Shaded: its {percent(found.confidence)} confidence band."
+    if groups.parents:
+        caption += " Thin lines: the single cases of a selection."
+    if len(colours) < len(labels):
+        caption += f" {len(colours)} of the {len(labels)} groups are drawn."
+    gallery = Gallery(caption)
+    for damping in few_dampings(found):
+        at = found.sel(damping=damping)
+        with over_period(
+            gallery, f"Damping {percent(damping)}", symbol, periods
+        ) as axes:
+            for label, colour in colours.items():
+                axes.plot(
+                    periods, at["central"].sel(group=label), color=colour, label=label
+                )
+            for label, parent in groups.parents.items():
+                if label in groups.rows and parent in colours:
+                    axes.plot(
+                        periods,
+                        at["central"].sel(group=label),
+                        color=colours[parent],
+                        lw=0.4,
+                    )
+            # The band of a group of few earthquakes must not flatten all the curves.
+            low, high = axes.get_ylim()
+            for label, colour in colours.items():
+                band = at.sel(group=label)
+                axes.fill_between(
+                    periods, band["low"], band["high"], color=colour, alpha=0.13, lw=0
+                )
+            margin = 0.2 * (high - low)
+            axes.set_ylim(low - margin, high + margin)
+    return gallery
+
+
+def _by_group(found: xr.Dataset, labels: Sequence[str]) -> Gallery:
+    symbol, periods = words(found.factor), found["period"].values
+    edges = sorted(
+        (str(n) for n in found if str(n)[0] == "p"), key=lambda n: float(n[1:])
+    )
+    gallery = Gallery(
+        f"{symbol} by damping. Shaded: the members, from percentile {edges[0][1:]} to "
+        f"{edges[-1][1:]}."
+    )
+    for label in spread(labels, 6):
+        with over_period(gallery, label, symbol, periods) as axes:
+            for damping, colour in coloured_dampings(found):
+                at = found.sel(group=label, damping=damping)
+                axes.plot(periods, at["central"], color=colour, label=percent(damping))
+                axes.fill_between(
+                    periods, at[edges[0]], at[edges[-1]], color=colour, alpha=0.12, lw=0
+                )
+    return gallery
+
+
+def _over_all(found: xr.Dataset, labels: Sequence[str]) -> Gallery:
+    symbol, periods = words(found.factor), found["period"].values
+    ratio = found["central"] / found["central"].sel(group=ALL)
+    gallery = Gallery(f"Each group's {symbol} over that of all members.")
+    for damping in few_dampings(found):
+        title, y = f"Damping {percent(damping)}", f"{symbol} of group / {symbol} of all"
+        with over_period(gallery, title, y, periods) as axes:
+            for label, colour in coloured(labels).items():
+                axes.plot(
+                    periods,
+                    ratio.sel(group=label, damping=damping),
+                    color=colour,
+                    label=label,
+                )
+    return gallery
+
+
+def _dispersion(found: xr.Dataset, labels: Sequence[str]) -> Gallery:
+    y, periods = f"σ of ln {words(found.factor)}", found["period"].values
+    gallery = Gallery("The scatter among members.")
+    for damping in few_dampings(found):
+        with over_period(gallery, f"Damping {percent(damping)}", y, periods) as axes:
+            for label, colour in coloured(labels).items():
+                sigma = found["sigma_ln"].sel(group=label, damping=damping)
+                axes.plot(periods, sigma, color=colour, label=label)
+            axes.set_ylim(bottom=0)
+    return gallery
+
+
+def _values(found: xr.Dataset, labels: Sequence[str]) -> Table:
+    damping = usual_damping(found)
+    periods = nearest(found["period"].values, [0.2, 1, 3]) or [0.0]
+    shown = found.sel(group=list(labels), period=periods).sel(
+        damping=damping, drop=True
+    )
+    table = tidy(shown).rename(columns={"band": "resampled"})
+    table["resampled"] = table.pop("resampled")
+    caption = (
+        f"{words(found.factor)} at {percent(damping)} damping; low and high are the "
+        "confidence band. All ordinates are in statistics.csv."
+    )
+    return Table(table, caption)

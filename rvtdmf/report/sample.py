@@ -1,0 +1,88 @@
+"""Who is in each group: counts, magnitudes, distances and other columns."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from rvtdmf.analysis.collection import ALL
+from rvtdmf.analysis.columns import numbers
+from rvtdmf.analysis.grouping import Groups
+from rvtdmf.report.axes import coloured, dots, over_period, words
+from rvtdmf.report.page import Block, Notes, Table
+from rvtdmf.report.plots import Gallery, spread
+from rvtdmf.response.factors import reference_index
+
+_CAUSES = ("magnitude", "distance_km")
+
+
+def count_blocks(groups: Groups, table: pd.DataFrame) -> list[Block]:
+    """Show the groups' counts, with any means in `table`, and who was left out."""
+    reasons = "; ".join(f"{count} {why}" for why, count in groups.left_out.items())
+    caption = "The groups. A member is one component, pair or scenario."
+    total = len(groups.members)
+    return [
+        Table(table if table["note"].any() else table.drop(columns="note"), caption),
+        Notes(
+            [f"Left out of the route's {total} members: {reasons}."] if reasons else []
+        ),
+    ]
+
+
+def column_figures(groups: Groups, columns: list[str]) -> Gallery:
+    """Plot magnitude on distance, and each of `columns` on both, with R² of a line."""
+    gallery = Gallery(
+        "The members, by group. R² is that of a straight line through all."
+    )
+    causes = [name for name in _CAUSES if name in groups.members]
+    pairs = [(x, y) for y in columns for x in causes if y not in _CAUSES]
+    for x, y in [("distance_km", "magnitude")] * (len(causes) == 2) + pairs:
+        across, up = numbers(groups.members, x), numbers(groups.members, y)
+        both = groups.union[~np.isnan(across + up)[groups.union]]
+        if both.size < 3 or not np.ptp(across[both]) or not np.ptp(up[both]):
+            continue
+        r2 = np.corrcoef(across[both], up[both])[0, 1] ** 2
+        title = f"{both.size} members" + f", R² = {r2:.2f}" * (y != "magnitude")
+        with gallery.panel(title, words(x), words(y)) as axes:
+            _by_group(axes, groups, across, up)
+    return gallery
+
+
+def _by_group(axes: Axes, groups: Groups, x: np.ndarray, y: np.ndarray) -> None:
+    labels = groups.leading
+    if len(colours := coloured(labels)) < len(labels) or len(labels) == 1:
+        dots(axes, x[groups.union], y[groups.union], colours[labels[0]])
+        return
+    rest = np.setdiff1d(
+        groups.union, np.concatenate([groups.rows[k] for k in labels if k != ALL])
+    )
+    if rest.size:
+        dots(axes, x[rest], y[rest], "#999999", "in no group")
+    for label, colour in colours.items():
+        if label != ALL:
+            dots(axes, x[groups.rows[label]], y[groups.rows[label]], colour, label)
+
+
+def selected_spectra(groups: Groups) -> Gallery:
+    """Draw the 5 % displacement spectra of each selection, with their percentiles."""
+    gallery = Gallery(
+        "Sd at 5 % of the selected members, with median and 16th and 84th percentiles."
+    )
+    spectra = groups.route.spectra
+    if "sd" not in spectra:
+        return gallery
+    reference = spectra["sd"].isel(damping=reference_index(spectra["damping"].values))
+    for label in spread(groups.leading, 6):
+        chosen = (
+            reference[groups.rows[label]].sortby("period").dropna("period", how="all")
+        )
+        periods = chosen["period"].values
+        with over_period(gallery, label, "Sd (m)", periods) as axes:
+            axes.plot(
+                periods, chosen.values.T, color="#bbbbbb", lw=0.4, rasterized=True
+            )
+            low, middle, high = np.nanpercentile(chosen.values, [16, 50, 84], axis=0)
+            axes.plot(
+                periods, middle, "k", periods, low, "k--", periods, high, "k--", lw=1.2
+            )
+            axes.set_yscale("log", nonpositive="mask")
+    return gallery

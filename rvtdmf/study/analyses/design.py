@@ -1,0 +1,81 @@
+"""``[[design]]``: models applied to a design spectrum, for some structures."""
+
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
+
+import pandas as pd
+from pydantic import Field
+
+from rvtdmf import codes, models
+from rvtdmf.analysis.route import RouteResult
+from rvtdmf.errors import InputError
+from rvtdmf.report.design import design_blocks
+from rvtdmf.report.page import Block, Section
+from rvtdmf.response.dataset import unique_labels
+from rvtdmf.response.tidy import tidy
+from rvtdmf.study.analyses.common import (
+    Entries,
+    add_table,
+    attempt,
+    check_entry,
+)
+from rvtdmf.study.protocols import Analysis, Outcome, Study
+from rvtdmf.study.schema import Damping, Positive, Table, at
+
+
+class Case(Table):
+    """A structure: its period in s, and its damping."""
+
+    name: str = ""
+    period: Positive
+    damping: Damping
+
+
+class Design(Analysis):
+    """What each model makes of a design spectrum, for each of some structures."""
+
+    name: str = "Design values"
+    target: dict[str, Any]
+    models: Annotated[Entries, Field(min_length=1)]
+    cases: Annotated[list[Case], Field(min_length=1)]
+
+    def plan(self, study: Study) -> Callable[[Mapping[str, RouteResult]], Outcome]:
+        """Build the spectrum and look up the models."""
+        with at("target"):
+            spectrum = codes.build(study.with_file(self.target), study.base)
+            spectrum([case.period for case in self.cases])
+        found = []
+        for place, entry in enumerate(self.models):
+            with at("models", place):
+                check_entry(study, entry)
+                found.append(models.build(entry, study.base))
+        return lambda _: self._apply(spectrum, found)
+
+    def _apply(self, spectrum: codes.DesignSpectrum, found: list[Any]) -> Outcome:
+        names = unique_labels([case.name for case in self.cases], "case")
+        blocks: list[Block] = []
+        rows = []
+        for model in found:
+            with attempt(blocks, self.name):
+                for name, case in zip(names, self.cases, strict=True):
+                    damped = models.damped_spectra(
+                        model, spectrum, case.period, case.damping
+                    )
+                    row = tidy(damped).iloc[0].to_dict()
+                    row["factor"] = row.pop(model.quantity)
+                    rows.append(
+                        {"case": name, "model": model.label, "quantity": model.quantity}
+                        | row
+                    )
+        if not rows:
+            msg = "none of the models could be applied"
+            raise InputError(msg)
+        table = pd.DataFrame(rows).sort_values(
+            "case", key=lambda c: c.map(names.index), kind="stable"
+        )
+        first = ["case", "period_s", "damping", "model", "quantity", "factor"]
+        table = table[[*first, *(c for c in table if c not in first)]]
+        blocks += design_blocks(spectrum, table)
+        outcome = Outcome(sections=[Section(self.name, blocks)])
+        add_table(outcome, "design", table, design=self.name)
+        return outcome
