@@ -21,6 +21,8 @@ from .response.rotd import roti50_spectra as roti50_spectra
 from .response.spectra import response_spectra as response_spectra
 from .rvt.fourier import FourierSpectrum as FourierSpectrum
 from .rvt.inverse import inverse_rvt as inverse_rvt
+from .rvt.measures import dmfa_terms as dmfa_terms
+from .rvt.measures import rvt_measures as rvt_measures
 from .rvt.source import PointSource as PointSource
 from .rvt.spectra import rvt_spectra as rvt_spectra
 from .study.results import Results as Results

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from rvtdmf.checks import Array
+from rvtdmf.rvt.calibrated import expected_peak
 from rvtdmf.rvt.excitation import Scenario
 from rvtdmf.rvt.moments import Response
 from rvtdmf.rvt.parameters import TABLE_REGIONS
+from rvtdmf.rvt.peak_factors import vanmarcke
 
 
 class DurationTable:
@@ -100,12 +102,34 @@ class RmsDuration(NamedTuple):
     peak_factor: str | None = None
     formula: Callable[[Response], Array] | None = None
     table: str | None = None
+    calibrated: bool = False
+
+    @property
+    def displacement_only(self) -> bool:
+        """Whether it was fitted to peak displacements, and so is unfit for sv."""
+        return bool(self.formula or self.table) and not self.calibrated
 
     def lengthening(self, response: Response, scenarios: Sequence[Scenario]) -> Array:
         """Return Drms/D; only a table reads `scenarios`."""
+        if self.calibrated:
+            return self._fitted(response, scenarios)
         if self.table:
             return duration_table(self.table).lengthening(response, scenarios)
         return self.formula(response) if self.formula else np.ones(1)
+
+    def _fitted(self, response: Response, scenarios: Sequence[Scenario]) -> Array:
+        """Scale the fit to the table's sd at 5 %; sv has no published value to keep."""
+        if response.quantity == "sv" or not self.table:
+            return _implied(response)
+        base = Response(response.shaking.reference, "sd")
+        published = duration_table(self.table).lengthening(base, scenarios)
+        return _implied(response) / _implied(base) * published
+
+
+def _implied(response: Response) -> Array:
+    """Return the Drms/D with which Vanmarcke's factor gives the fitted peak."""
+    stationary = vanmarcke(response) * np.sqrt(response.energy / response.duration)
+    return (stationary / expected_peak(response)) ** 2
 
 
 RMS_DURATIONS = {
@@ -114,4 +138,6 @@ RMS_DURATIONS = {
     "lp99": RmsDuration("cartwright", formula=liu_pezeshk),
     "bt12": RmsDuration("cartwright", table="bt12"),
     "bt15": RmsDuration("vanmarcke", table="bt15"),
+    "calibrated": RmsDuration("vanmarcke", table="bt15", calibrated=True),
+    "calibrated_full": RmsDuration("vanmarcke", calibrated=True),
 }

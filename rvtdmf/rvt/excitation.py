@@ -58,6 +58,10 @@ class Excitation(ABC):
         values[moving] = self.amplitudes(vector[moving])
         return values.reshape(np.shape(frequencies))[()]
 
+    def doubt(self) -> str | None:
+        """Say why peaks computed from this spectrum may be wrong, if there is cause."""
+        return None
+
     def _set(self, **attributes: object) -> None:
         self.__dict__.update(attributes)
 
@@ -105,6 +109,15 @@ def as_magnitude(value: object) -> float:
         msg = f"magnitude is a moment magnitude above 0 and up to 10, got {magnitude:g}"
         raise InputError(msg)
     return magnitude
+
+
+def as_duration(value: object, name: str = "duration") -> float:
+    """Return a duration of shaking, in s."""
+    duration = positive(value, name)
+    if not 1e-3 <= duration <= 1e4:
+        msg = f"{name} is in s, from 0.001 to 10,000; got {duration:g}"
+        raise InputError(msg)
+    return duration
 
 
 def as_distance(value: object, *, or_zero: bool = False) -> float:

@@ -17,6 +17,7 @@ from rvtdmf.rvt.excitation import (
     Excitation,
     Scenario,
     as_distance,
+    as_duration,
     as_magnitude,
     require_increasing,
 )
@@ -90,7 +91,7 @@ class FourierSpectrum(Excitation):
         self._set(
             name=str(name),
             frequencies=knots,
-            duration=positive(duration, "duration"),
+            duration=as_duration(duration),
             scenario=scenario,
             magnitude=scenario.magnitude if scenario else None,
             distance=scenario.distance if scenario else None,

@@ -9,12 +9,13 @@ from rvtdmf.checks import Array, as_periods, positive
 from rvtdmf.codes.spectrum import DesignSpectrum
 from rvtdmf.errors import ConvergenceWarning, InputError, ValidityWarning
 from rvtdmf.rvt.equivalent import closest_scenario, shape_periods
-from rvtdmf.rvt.excitation import Scenario
+from rvtdmf.rvt.excitation import Scenario, as_duration
 from rvtdmf.rvt.fourier import FourierSpectrum, as_scenario
 from rvtdmf.rvt.moments import Oscillators, Response, Shaking, panels_for
 from rvtdmf.rvt.peaks import Method, shake
-from rvtdmf.rvt.request import method_doubts, rvt_dampings
+from rvtdmf.rvt.request import rvt_dampings
 from rvtdmf.rvt.source import PointSource
+from rvtdmf.rvt.validity import method_doubts
 
 _WIDEST_RANGE = (1e-3, 100.0)
 _KNOTS_PER_DECADE = 50
@@ -103,7 +104,8 @@ def inverse_rvt(
         The scenario whose rms duration and shape to use, in place of the most alike.
     peak_factor, rms_duration : str
         As for `rvt_spectra`, which should be given the same. At 5 % ``bt15`` and
-        ``calibrated`` are equal, so one result serves both.
+        ``calibrated`` are equal, so one result serves both. With ``calibrated_full``,
+        series simulated from the result have the target as their mean spectrum.
     name : str, optional
         The label in spectra and tables; by default the target's, with the duration.
 
@@ -126,7 +128,7 @@ def inverse_rvt(
         )
         raise InputError(msg)
     duration, tolerance = (
-        positive(duration, "duration"),
+        as_duration(duration),
         positive(tolerance, "tolerance"),
     )
     method = Method.named(peak_factor, rms_duration)

@@ -7,7 +7,7 @@ oscillator, which serves every spectrum with the same kinks and every order of m
 """
 
 from dataclasses import dataclass, field
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -185,6 +185,16 @@ class Response:
     def energy(self) -> Array:
         """The zeroth moment."""
         return self.moment(0)
+
+    @property
+    def squared_energy(self) -> Array:
+        """2 ∫ |H Y|⁴ df."""
+        integral = partial(self.shaking.integral, gain=2, spectrum=2)
+        if self.quantity == "sv":
+            return integral(4)
+        if self.quantity == "sa":
+            return integral(0) + self.lead * (2 * integral(2) + self.lead * integral(4))
+        return integral(0)
 
     @cached_property
     def crossings(self) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from rvtdmf.checks import as_vector, finite, positive
 from rvtdmf.errors import InputError, choose, suggest
 from rvtdmf.rvt import terms
-from rvtdmf.rvt.excitation import require_increasing
+from rvtdmf.rvt.excitation import as_duration, require_increasing
 
 TABLE_REGIONS = ("wna", "cena")
 """The regions for which Boore and Thompson tabulate rms durations."""
@@ -214,7 +214,7 @@ PARAMETERS: dict[str, Check] = {
     "amplification_interpolation": partial(as_name, known=terms.INTERPOLATIONS),
     "duration_weights": _duration_weights,
     "path_duration": _path_duration,
-    "duration": _optional(positive),
+    "duration": _optional(as_duration),
     "duration_table": partial(as_name, known=TABLE_REGIONS),
 }
 """Every keyword of `PointSource`, with the check that reads its value."""

@@ -102,7 +102,7 @@ def sweep(
                 msg = (
                     f"{sources[rows[row]].name}: the response at period "
                     f"{periods[columns][column]:g} s is beyond the range of "
-                    "floating-point numbers; check the period and the source's units"
+                    "floating-point numbers; check the source's parameters and units"
                 )
                 raise InputError(msg)
             results[name][rows, :, columns] = values

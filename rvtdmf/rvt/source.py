@@ -172,6 +172,18 @@ class PointSource(Excitation):
             spectrum /= np.sqrt(1 + (frequencies / values["fmax"]) ** 8)
         return spectrum
 
+    def doubt(self) -> str | None:
+        """Say so if the spectrum has not died away where its integrals end."""
+        if self._values["kappa"] >= 0.001:
+            return None
+        spectrum = self.amplitudes(np.geomspace(1, TOP_FREQUENCY, 12))
+        if spectrum[-1] <= 0.02 * spectrum.max():
+            return None
+        return (
+            f"the spectrum of {self.name} has not died away at {TOP_FREQUENCY:g} Hz, "
+            "where it is cut, so its PGA is arbitrary; give kappa or fmax"
+        )
+
     def __repr__(self) -> str:
         return (
             f"<PointSource {self.name!r}: corner {self.corner_frequency:.3g} Hz, "

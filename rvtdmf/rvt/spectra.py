@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 
 import numpy as np
 import xarray as xr
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike
 from rvtdmf.checks import Array, Dampings
 from rvtdmf.errors import ValidityWarning
 from rvtdmf.response.dataset import as_quantities, spectra_dataset
+from rvtdmf.rvt.durations import RMS_DURATIONS
 from rvtdmf.rvt.excitation import Scenario, Sources
 from rvtdmf.rvt.moments import Response, Shaking
 from rvtdmf.rvt.peaks import Method, sweep
@@ -25,25 +27,79 @@ def rvt_spectra(
     peak_factor: str = "vanmarcke",
     rms_duration: str = "bt15",
 ) -> xr.Dataset:
-    """Compute expected peak responses by random vibration theory."""
-    wanted = as_quantities(quantities)
+    """Compute expected peak responses by random vibration theory.
+
+    The defaults are the method of Zhang and Zhao (2021). Its rms duration was made for
+    5 % damping: for factors that agree with time series at any damping, use
+    ``rms_duration="calibrated"``.
+
+    Parameters
+    ----------
+    sources : PointSource, FourierSpectrum or a list of them
+        A list adds the dimension ``scenario``, with the coordinates ``magnitude`` and
+        ``distance`` (km; NaN for a spectrum that has none).
+    periods : array_like
+        In s, in any order. At period 0, ``sa`` and ``psa`` are the PGA.
+    dampings : float, str or list
+        Fractions of critical above 0 and below 1, or text such as ``"5%"``.
+    quantities : list of str, optional
+        Any of ``sd``, ``sv`` and ``sa``; all by default. ``sd`` brings ``psv`` and
+        ``psa``. The published rms durations are unfit for ``sv``, so by default it
+        comes from the calibrated one; if named here, it comes from the one chosen,
+        with a `ValidityWarning`. ``sv.attrs["rms_duration"]`` says which.
+    peak_factor : str
+        ``vanmarcke``, ``cartwright`` (and Longuet-Higgins), ``davenport``,
+        ``der_kiureghian`` or ``toro_mcguire``.
+    rms_duration : str
+        With ``vanmarcke``: ``bt15`` (Boore and Thompson 2015); ``calibrated``, which
+        is ours but keeps the 5 % PSA of ``bt15``; or ``calibrated_full``, which has the
+        same η and DMFa and its own 5 % PSA, and needs no magnitude or distance. With
+        ``cartwright``: ``bj84`` (Boore and Joyner), ``lp99`` (Liu and Pezeshk) or
+        ``bt12``. With any: ``none``.
+
+    Returns
+    -------
+    Dataset
+        ``sd`` (m), ``sv`` and ``psv`` (m/s), ``sa`` and ``psa`` (m/s²), on
+        ([scenario,] damping, period).
+
+    Examples
+    --------
+    >>> from rvtdmf.rvt.source import PointSource
+    >>> spectra = rvt_spectra(PointSource(7, 20), periods=1, dampings=["5%", "30%"])
+    >>> round(spectra.sa.values[1, 0].item() / spectra.psa.values[0, 0].item(), 3)
+    0.573
+    """
     method = Method.named(peak_factor, rms_duration)
+    methods = dict.fromkeys(as_quantities(quantities), method)
     request = Request.checked(sources, periods, dampings, method)
-    if quantities is not None and "sv" in wanted and method.rms_duration != "none":
-        msg = f"rms duration {method.rms_duration!r} is unfit for sv at long periods"
-        warnings.warn(msg, ValidityWarning, stacklevel=2)
+    if "sv" in methods and RMS_DURATIONS[method.rms_duration].displacement_only:
+        if quantities is None:
+            methods["sv"] = Method(rms_duration="calibrated")
+        else:
+            msg = (
+                f"rms duration {method.rms_duration!r} was made for displacement and "
+                "is unfit for sv, which it can miss by two thirds at long periods; "
+                'use rms_duration="calibrated"'
+            )
+            warnings.warn(msg, ValidityWarning, stacklevel=2)
 
     def compute(shaking: Shaking, scenarios: Sequence[Scenario]) -> dict[str, Array]:
-        return {q: method.parts(Response(shaking, q), scenarios).peak for q in wanted}
+        return {
+            quantity: chosen.parts(Response(shaking, quantity), scenarios).peak
+            for quantity, chosen in methods.items()
+        }
 
     periods, dampings = request.periods, request.dampings
     peaks = sweep(request.sources, request.scenarios, periods, dampings, compute)
-    pga = peaks[wanted[0]][:, 0, periods.argmin()].copy()
-    for quantity in {"sd", "sv"} & set(wanted):
+    # Read only if period 0 is there, where the first quantity, sd, is still the PGA.
+    pga = next(iter(peaks.values()))[:, 0, periods.argmin()].copy()
+    for quantity in {"sd", "sv"} & set(peaks):
         peaks[quantity] *= (periods / (2 * np.pi)) ** 2
     leading = {"scenario": request.labels}
-    return request.finish(
-        spectra_dataset(
-            peaks, periods, dampings, pga=pga, leading=leading, attrs=request.attrs
-        )
+    spectra = spectra_dataset(
+        peaks, periods, dampings, pga=pga, leading=leading, attrs=request.attrs
     )
+    if "sv" in methods:
+        spectra["sv"].attrs = {**spectra["sv"].attrs, **asdict(methods["sv"])}
+    return request.finish(spectra)

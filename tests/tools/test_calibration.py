@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import rvtdmf as rd
+from rvtdmf.rvt.calibrated import network
+from tools.calibration import fitting
+from tools.calibration.cases import Case, cases
+from tools.calibration.judging import judge
+from tools.calibration.series import mean_spectra
+
+
+@pytest.fixture(scope="module")
+def means():
+    periods, dampings = np.geomspace(0.1, 5, 8), np.array([0.05, 0.01, 0.3])
+    return mean_spectra(Case("one", rd.PointSource(5, 10), periods, dampings, 300, 1))
+
+
+def test_the_control_variate_agrees_with_the_plain_mean_of_more_series(means):
+    case = means.case
+    suite = rd.simulate(case.source, 2000, 0.004, seed=2)
+    plain = rd.response_spectra(suite, case.periods, case.dampings).mean("motion")
+    # rtol: three times the two standard errors together.
+    assert_allclose(means.peaks[[0, 2]], [plain.psa, plain.sa], rtol=0.035)
+    scores = judge([means]).loc["eta", "all"]
+    assert scores["calibrated_full", 1] < 3 < scores["bt15", 1]
+
+
+def test_a_short_fit_learns_a_suite(means, monkeypatch):
+    monkeypatch.setattr(fitting, "HIDDEN", (6, 4))
+    monkeypatch.setattr(fitting, "_SCHEDULE", [None] * 30)
+    other = mean_spectra(Case(**{**vars(means.case), "source": rd.PointSource(6, 9)}))
+    inputs, goals = fitting._examples(means)
+    misses = fitting._contrasts(fitting.fit([means, other])(inputs) - goals)
+    assert abs(misses).max() < 0.02 < abs(fitting._contrasts(goals)).max() / 3
+
+
+def test_the_fit_and_the_judge_share_no_case_and_the_shipped_network_is_this_shape():
+    fit, judged = (cases(p)[f"{p}-0-0"]() for p in ("fit", "judge"))
+    assert (fit.source.name, fit.seed) != (judged.source.name, judged.seed)
+    assert tuple(layer.shape[1] for layer in network().layers) == (*fitting.HIDDEN, 1)

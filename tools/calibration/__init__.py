@@ -1,0 +1,1 @@
+"""Rebuild the calibrated rms duration: ``python -m tools.calibration``."""

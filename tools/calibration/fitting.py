@@ -1,0 +1,97 @@
+"""Fit the network of the calibrated method by Levenberg and Marquardt."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from rvtdmf.checks import Array
+from rvtdmf.response.dataset import PEAKS
+from rvtdmf.rvt.calibrated import Network, describe
+from rvtdmf.rvt.moments import Oscillators, Response, panels_for
+from rvtdmf.rvt.peaks import shake
+from tools.calibration.series import Means
+
+HIDDEN = (24, 16)
+_DECAY = 5e-8
+"""Penalty on the squared weights, which keeps the network smooth."""
+_LEVEL_WEIGHT = 0.4
+"""Of a 5 % peak itself, beside 1 for a ratio to it."""
+_SCHEDULE = [600] * 100 + [2500] * 40 + [None] * 12
+"""Periods drawn for each step: few at first, and all at the end."""
+
+
+def fit(suites: Sequence[Means]) -> Network:
+    """Return the network that best gives the suites' peaks and, above all, ratios."""
+    inputs, goals = map(np.concatenate, zip(*map(_examples, suites), strict=True))
+    low, high = inputs.min(axis=(0, 1, 2)), inputs.max(axis=(0, 1, 2))
+    shapes = [(a + 1, b) for a, b in itertools.pairwise([low.size, *HIDDEN, 1])]
+    ends = np.cumsum([a * b for a, b in shapes])
+
+    def build(values: Array) -> Network:
+        parts = zip(np.split(values, ends[:-1]), shapes, strict=True)
+        return Network(low, high, [part.reshape(shape) for part, shape in parts])
+
+    rng = np.random.default_rng(0)
+    values = np.concatenate([rng.normal(0, a**-0.5, a * b) for a, b in shapes])
+    values[ends[-2] :] *= 0.1
+    restraint = 1e-3
+    for count in _SCHEDULE:
+        drawn = rng.permutation(len(inputs))[:count]
+        x, y = inputs[drawn], goals[drawn]
+        misses = _contrasts(build(values)(x) - y)
+        # Large misses count up to nine times more: the worst case is what is judged.
+        weights = np.sqrt((1 + np.minimum((misses / 0.012) ** 2, 8)) / misses.size)
+        normal, slope = _normal_equations(build(values), x, misses, weights)
+        cost = np.sum((weights * misses) ** 2) + _DECAY * values @ values
+        for _ in range(10):
+            ridge = (restraint + _DECAY) * np.eye(values.size)
+            trial = values - np.linalg.solve(normal + ridge, slope + _DECAY * values)
+            misses = _contrasts(build(trial)(x) - y)
+            if np.sum((weights * misses) ** 2) + _DECAY * trial @ trial < cost:
+                values, restraint = trial, restraint / 3
+                break
+            restraint *= 4
+    return build(values)
+
+
+def _examples(means: Means) -> tuple[Array, Array]:
+    """Return inputs and ln(peak / rough estimate), on (period, quantity, damping)."""
+    case = means.case
+    bank = Oscillators(panels_for(case.source.breaks), case.periods, case.dampings)
+    shaking = shake([case.source], bank)
+    described = [describe(Response(shaking, quantity)) for quantity in PEAKS]
+    inputs, rough = map(np.concatenate, zip(*described, strict=True))
+    return np.moveaxis(inputs, 2, 0), np.moveaxis(np.log(means.peaks / rough), 2, 0)
+
+
+def _contrasts(logs: Array) -> Array:
+    """Turn logarithms of peaks into those of η, Bv and DMFa, and of the 5 % levels."""
+    contrasts = logs - logs[:, [0, 1, 0], :1]
+    contrasts[:, :2, 0] = _LEVEL_WEIGHT * logs[:, :2, 0]
+    return contrasts
+
+
+def _normal_equations(
+    network: Network, inputs: Array, misses: Array, weights: Array
+) -> tuple[Array, Array]:
+    normal, slope = 0.0, 0.0
+    for start in range(0, len(inputs), 100):
+        part = slice(start, start + 100)
+        rows = _contrasts(_gradients(network, inputs[part]))
+        rows *= weights[part, ..., None]
+        rows = rows.reshape(-1, rows.shape[-1])
+        normal = normal + (rows.T @ rows).astype(np.float64)
+        slope = slope + (weights * misses)[part].ravel() @ rows
+    return normal, slope
+
+
+def _gradients(network: Network, inputs: Array) -> Array:
+    """Return the output's derivative by every weight, along a last axis."""
+    signals = network.activations(inputs.reshape(-1, inputs.shape[-1]))[:-1]
+    back, columns = np.ones((len(signals[0]), 1), dtype=np.float32), []
+    for layer, signal in zip(network.layers[::-1], signals[::-1], strict=True):
+        products = signal.astype(np.float32)[:, :, None] * back[:, None, :]
+        columns += [back, products.reshape(len(back), -1)]
+        back = (back @ layer[:-1].T * (1 - signal**2)).astype(np.float32)
+    return np.concatenate(columns[::-1], axis=1).reshape(*inputs.shape[:-1], -1)
