@@ -14,6 +14,7 @@ from rvtdmf.kernel.bounds import bend_weights
 from rvtdmf.kernel.compiling import entry, inline, inner
 from rvtdmf.kernel.lanes import (
     LANES,
+    Pack,
     above,
     first_lane,
     lane_of,
@@ -21,10 +22,20 @@ from rvtdmf.kernel.lanes import (
     load,
     pack_rows,
     root,
+    smaller,
     spread,
     store,
 )
-from rvtdmf.kernel.step import PIECE, Pair, advance, bends, damped, state_at, transition
+from rvtdmf.kernel.step import (
+    PIECE,
+    STIFF,
+    Pair,
+    advance,
+    bends,
+    damped,
+    state_at,
+    transition,
+)
 from rvtdmf.kernel.strides import (
     GROUP_ROWS,
     THETA,
@@ -150,7 +161,7 @@ def _search(
     """Keep a group's maxima; `least` is the radius that a new one must pass."""
     t, k, c = step_packs(group), load(group, K), load(group, C)
     by_second, by_third = bend_weights(k, c, load(group, THETA))
-    split = above(k, PIECE * PIECE)
+    split = above(k, STIFF)
     last = (steps - 1) // stride.samples
     x1 = v1 = x2 = v2 = spread(0.0)
     for chunk in range(last + 1):
@@ -169,8 +180,11 @@ def _search(
             b0, b1 = two.acc[np.uint64(n)], two.acc[np.uint64(n + 1)]
             y1, w1 = advance(t, x1, v1, a0, a1)
             y2, w2 = advance(t, x2, v2, b0, b1)
-            lanes = above(x1 * v1 + x2 * v2, 0.0) & ~above(y1 * w1 + y2 * w2, 0.0)
-            lanes |= split
+            before, middle, after = _growths(
+                (x1, v1), (x2, v2), (y1, w1), (y2, w2), 1.0
+            )
+            grows = above(larger(before, middle), 0.0)
+            lanes = split | grows & ~above(smaller(middle, after), 0.0)
             if lanes:
                 p1, q1 = bends(k, c, (1.0, 0.0), x1, v1, a0, a1)
                 p2, q2 = bends(k, c, (1.0, 0.0), x2, v2, b0, b1)
@@ -216,6 +230,14 @@ def _growth(s1: Pair, s2: Pair) -> float:
     return s1[0] * s1[1] + s2[0] * s2[1]
 
 
+@inline
+def _growths(s1: Pack, s2: Pack, e1: Pack, e2: Pack, h: float) -> Pack:
+    """Return the points of the quadratic Bezier curve that follows `_growth`."""
+    before, after = _growth(s1, s2), _growth(e1, e2)
+    gain = e1[0] * e1[0] + e2[0] * e2[0] - s1[0] * s1[0] - s2[0] * s2[0]
+    return before, gain * (1.5 / h) - before - after, after
+
+
 @inner
 def _walk(
     own: Pair,
@@ -238,10 +260,19 @@ def _walk(
     for piece in range(pieces):
         e1 = advance(t, s1[0], s1[1], a, a + da * h)
         e2 = advance(t, s2[0], s2[1], b, b + db * h)
-        before, after = _growth(s1, s2), _growth(e1, e2)
+        before, middle, after = _growths(s1, s2, e1, e2, h)
+        low, high = 0.0, h
+        if before * middle < 0.0 and after * middle < 0.0:
+            # A maximum and a minimum may share the piece: part them.
+            s = h * (before - middle) / (before - 2.0 * middle + after)
+            turned = _growth(state_at(k, c, s1, a, da, s), state_at(k, c, s2, b, db, s))
+            if before > 0.0:
+                high, after = s, turned
+            else:
+                low, before = s, turned
         if before > 0.0 and after <= 0.0:
-            guess = h * before / (before - after)
-            s, x1, x2 = _summit(k, c, s1, s2, (a, da, b, db), h, guess)
+            guess = low + (high - low) * before / (before - after)
+            s, x1, x2 = _summit(k, c, s1, s2, (a, da, b, db), (low, high), guess)
             _insert(kept, place, start + piece * h + s, x1, x2)
             if tail:
                 return
@@ -255,12 +286,13 @@ def _summit(
     s1: Pair,
     s2: Pair,
     ground: tuple[float, float, float, float],
-    h: float,
+    bracket: Pair,
     s: float,
 ) -> tuple[float, float, float]:
     """Find where the radius stops growing: Newton's method, kept within a bracket."""
     a, da, b, db = ground
-    low, high, x1, x2 = 0.0, h, 0.0, 0.0
+    low, high = bracket
+    x1 = x2 = 0.0
     for _ in range(50):
         x1, v1 = state_at(k, c, s1, a, da, s)
         x2, v2 = state_at(k, c, s2, b, db, s)
@@ -268,7 +300,7 @@ def _summit(
         low, high = (s, high) if growth > 0.0 else (low, s)
         pull = x1 * (k * x1 + c * v1 + a + da * s) + x2 * (k * x2 + c * v2 + b + db * s)
         move = growth / (pull - v1 * v1 - v2 * v2)
-        if abs(move) < 1e-7 * h:
+        if abs(move) < 1e-7 * (bracket[1] - bracket[0]):
             break
         s = s + move if low < s + move < high else 0.5 * (low + high)
     return s, x1, x2

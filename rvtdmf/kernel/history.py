@@ -14,6 +14,8 @@ from rvtdmf.kernel.step import Pair, advance, state_at, transition
 # An impulse response is cut where it has decayed by exp(-this), long before it would
 # reach the slow subnormal numbers of single precision.
 _DECAYED = 30.0
+# For the same reason, a sample that has acted for only this part of a step has not.
+_INSTANT = 1e-9
 
 
 def histories(acc: Array, dt: float, periods: Array, dampings: Array) -> Array:
@@ -77,7 +79,7 @@ def _coasted(k: float, c: float, state: Pair, s: float) -> Pair:
 @inner
 def _influence(k: float, c: float, t: tuple[float, ...], n: int, s: float) -> Pair:
     """Return the state at a time `s` after sample `n`, were that the only one and 1."""
-    if s <= -1.0 or (n == 0 and s <= 0.0):
+    if s <= (0.0 if n == 0 else -1.0) + _INSTANT:
         return 0.0, 0.0
     if s <= 0.0:
         return state_at(k, c, (0.0, 0.0), 0.0, 1.0, s + 1.0)

@@ -8,11 +8,11 @@ dropped, for eight oscillators at once.
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.kernel.bounds import bend_weights
+from rvtdmf.kernel.bounds import bend_weights, chord_terms, ground_slack, largest, sizes
 from rvtdmf.kernel.compiling import inline, inner
 from rvtdmf.kernel.lanes import Pack, above, if_above, larger, load, spread, store
-from rvtdmf.kernel.step import advance, bends
-from rvtdmf.kernel.strides import THETA, C, K, Stride, step_packs
+from rvtdmf.kernel.step import advance, bends, mix
+from rvtdmf.kernel.strides import SPAN, THETA, C, K, Stride, leap, step_packs
 from rvtdmf.kernel.track import Track
 
 # Rows of an outline: the four corners (two rows each), how far each component strays
@@ -94,10 +94,22 @@ def _outside(strips: Pack, start: Pack, end: Pack, stray: Pack) -> Pack:
     )
 
 
+@inline
+def _leap(
+    acc: Array, limits: Array, group: Array, chord: Pack, n: int, x: Pack, v: Pack
+) -> Pack:
+    """Cross the span from sample `n`; return x, v and the slacks along the way."""
+    k, c = chord[:2]
+    y, w = leap(acc, group, n, x, v)
+    ends = largest(sizes(k, c, x, v), sizes(k, c, y, w))
+    return y, w, ground_slack(chord, ends, limits, n // SPAN)
+
+
 @inner
 def outer_steps(
     one: Track,
     two: Track,
+    span_limits: tuple[Array, Array],
     steps: int,
     stride: Stride,
     group: Array,
@@ -113,8 +125,9 @@ def outer_steps(
     """
     t, k, c = step_packs(group), load(group, K), load(group, C)
     zero = spread(0.0)
-    of = (k, c) if quantity == 2 else (zero + (1.0 - quantity), zero + 1.0 * quantity)
+    of = mix(quantity, k, c)
     by_second, by_third = bend_weights(k, c, load(group, THETA))
+    chord = chord_terms(k, c, float(SPAN))
     strips = _octagon(one, two, of, steps // stride.samples, outline)
     last, count = (steps - 1) // stride.samples, 0
     x1 = v1 = x2 = v2 = most1 = most2 = zero
@@ -129,8 +142,17 @@ def outer_steps(
             continue
         x1, v1 = load(one.marks, 2 * chunk), load(one.marks, 2 * chunk + 1)
         x2, v2 = load(two.marks, 2 * chunk), load(two.marks, 2 * chunk + 1)
-        first = chunk * stride.samples
-        for n in range(first, steps if chunk == last else first + stride.samples):
+        n = chunk * stride.samples
+        stop = steps if chunk == last else n + stride.samples
+        while n < stop:
+            if stride.by_moments and n % SPAN == 0 and n + SPAN <= stop:
+                y1, w1, d1 = _leap(one.acc, span_limits[0], group, chord, n, x1, v1)
+                y2, w2, d2 = _leap(two.acc, span_limits[1], group, chord, n, x2, v2)
+                end = of[0] * y1 + of[1] * w1, of[0] * y2 + of[1] * w2
+                stray = d1[quantity], d2[quantity]
+                if not above(_outside(strips, start, end, stray), 0.0):
+                    x1, v1, x2, v2, start, n = y1, w1, y2, w2, end, n + SPAN
+                    continue
             a0, a1 = one.acc[np.uint64(n)], one.acc[np.uint64(n + 1)]
             b0, b1 = two.acc[np.uint64(n)], two.acc[np.uint64(n + 1)]
             store(states, 4 * count, x1)
@@ -152,7 +174,7 @@ def outer_steps(
             lanes = above(outside, 0.0)
             listed[count, 0], listed[count, 1] = n, lanes
             count += lanes != 0
-            start = end
+            start, n = end, n + 1
     for place, pack in enumerate((most1, most2, x1, v1, x2, v2)):
         store(outline, STRAY + place, pack)
     return count

@@ -2,8 +2,8 @@
 
 Three passes narrow the search. The first strides through the record for eight
 oscillators at once. The second crosses again, in spans of eight steps, only those
-chunks whose bound reaches the largest value seen. The third solves the few spans left,
-one oscillator and one step at a time.
+chunks whose bound reaches the largest value seen. The third steps through the few spans
+left, and solves exactly the steps in which a response turns.
 """
 
 from collections.abc import Sequence
@@ -20,6 +20,8 @@ from rvtdmf.kernel.lanes import (
     Pack,
     above,
     first_lane,
+    if_above,
+    lane_of,
     larger,
     load,
     pack_rows,
@@ -27,7 +29,15 @@ from rvtdmf.kernel.lanes import (
     spread,
     store,
 )
-from rvtdmf.kernel.step import PIECE, Pair, advance, free_peak, mix, step_peak
+from rvtdmf.kernel.step import (
+    STIFF,
+    Pair,
+    advance,
+    free_peak,
+    mix,
+    step_peak,
+    value_and_rate,
+)
 from rvtdmf.kernel.strides import (
     GROUP_ROWS,
     SPAN,
@@ -37,11 +47,10 @@ from rvtdmf.kernel.strides import (
     Stride,
     fill_group,
     leap,
-    step_floats,
     step_packs,
     sweep,
 )
-from rvtdmf.kernel.track import Track, new_track
+from rvtdmf.kernel.track import Track, new_track, span_limits_of
 
 # Rows for each span handed on: x and v at its start, then its three bounds.
 _SPAN_ROWS = 5
@@ -73,8 +82,7 @@ class PeakFinder:
         found = np.empty((2 * _TIMES, self._count))
         room = steps // SPAN + 1
         spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
-        span_limits = np.empty((steps // SPAN, 4))
-        bounds.fill_limits(samples, SPAN, True, span_limits)
+        span_limits = span_limits_of(samples)
         scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
         for batch in self._batches:
             track = new_track(samples, batch.stride)
@@ -148,7 +156,7 @@ def _step(
 ) -> Pack:
     """Step through a span; return x and v, the sampled peaks and the bounds."""
     t, k, c = step_packs(group), load(group, K), load(group, C)
-    stiff = above(k, PIECE * PIECE) != 0
+    stiff = above(k, STIFF) != 0
     highest, steepest = ground
     ends, free = sizes(k, c, x, v), spread(0.0)
     for n in range(span[0], span[1]):
@@ -229,6 +237,56 @@ def _screen(
     return count
 
 
+@inline
+def _solve_span(
+    acc: Array,
+    span: tuple[int, int],
+    sampled: bool,
+    group: Array,
+    quantity: int,
+    lanes: int,
+    start: Pack,
+    best: Array,
+) -> None:
+    """Raise `best` at each sample of a span, and between them where y turns."""
+    t, k, c = step_packs(group), load(group, K), load(group, C)
+    of, stiff = mix(quantity, k, c), above(k, STIFF)
+    y0, d0 = value_and_rate(k, c, of, start, acc[span[0]])
+    for n in range(span[0], span[1]):
+        a0, a1 = acc[np.uint64(n)], acc[np.uint64(n + 1)]
+        end = advance(t, start[0], start[1], a0, a1)
+        y1, d1 = value_and_rate(k, c, of, end, a1)
+        top, time = load(best, quantity), load(best, _TIMES + quantity)
+        store(best, _TIMES + quantity, if_above(abs(y1), top, n + 1.0, time))
+        store(best, quantity, larger(abs(y1), top))
+        middle = 3.0 * (y1 - y0) - d0 - d1
+        steady = -1 if sampled else above(smaller(d0 * middle, d1 * middle), 0.0)
+        turning = lanes & (stiff | ~steady)
+        while turning:
+            lane = first_lane(turning)
+            turning &= turning - 1
+            peak = best[quantity, lane]
+            value, when = step_peak(
+                group[K, lane],
+                group[C, lane],
+                _pair(of, lane),
+                _pair(start, lane),
+                _pair(end, lane),
+                a0,
+                a1,
+                sampled,
+                peak,
+            )
+            if value > peak:
+                best[quantity, lane], best[_TIMES + quantity, lane] = value, n + when
+        start, y0, d0 = end, y1, d1
+
+
+@inline
+def _pair(packs: Pack, lane: int) -> Pair:
+    return lane_of(packs[0], lane), lane_of(packs[1], lane)
+
+
 @inner
 def _solve(
     acc: Array,
@@ -245,20 +303,12 @@ def _solve(
         for span in range(count):
             row, start = _SPAN_ROWS * span, starts[span]
             lanes = above(load(spans, row + 2 + quantity), load(best, quantity))
-            while lanes:
-                lane = first_lane(lanes)
-                lanes &= lanes - 1
-                t, k, c = step_floats(group, lane), group[K, lane], group[C, lane]
-                of, peak = mix(quantity, k, c), best[quantity, lane]
-                state = spans[row, lane], spans[row + 1, lane]
-                for n in range(start, start + SPAN if start + SPAN < steps else steps):
-                    a0, a1 = acc[np.uint64(n)], acc[np.uint64(n + 1)]
-                    end = advance(t, state[0], state[1], a0, a1)
-                    value, time = step_peak(k, c, of, state, end, a0, a1, sampled, peak)
-                    if value > peak:
-                        peak, best[_TIMES + quantity, lane] = value, n + time
-                    state = end
-                best[quantity, lane] = peak
+            if lanes:
+                state = load(spans, row), load(spans, row + 1)
+                span_steps = start, start + SPAN if start + SPAN < steps else steps
+                _solve_span(
+                    acc, span_steps, sampled, group, quantity, lanes, state, best
+                )
         for lane in range(0 if sampled else LANES):
             k, c, peak = group[K, lane], group[C, lane], best[quantity, lane]
             state = best[_LAST, lane], best[_LAST + 1, lane]

@@ -12,6 +12,9 @@ Pair = tuple[float, float]
 PIECE = 2 * math.pi / 10
 """Radians in the longest piece of a step: a tenth of a period, as agencies split it."""
 
+STIFF = (PIECE * (1 + 1e-9)) ** 2
+"""Above this k, a step has more than one piece."""
+
 # Within a step the response is a line plus a decaying sinusoid. Its envelope is convex
 # and is touched once a cycle, so the peak lies in the first cycle or in the last. This
 # many pieces hold a cycle, or else the whole decay.
@@ -84,13 +87,16 @@ def state_at(k: float, c: float, start: Pair, a: float, slope: float, s: float) 
 @inline
 def mix(quantity: int, k: float, c: float) -> Pair:
     """Return cx and cv of displacement (0), velocity (1) or acceleration (2)."""
-    if quantity == 0:
-        return 1.0, 0.0
-    return (0.0, 1.0) if quantity == 1 else (k, c)
+    force = 1.0 if quantity == 2 else 0.0
+    return (
+        force * k + (1.0 if quantity == 0 else 0.0),
+        force * c + (1.0 if quantity == 1 else 0.0),
+    )
 
 
 @inline
-def _value_and_rate(k: float, c: float, of: Pair, state: Pair, a: float) -> Pair:
+def value_and_rate(k: float, c: float, of: Pair, state: Pair, a: float) -> Pair:
+    """Return y and y' of a state under the ground acceleration `a`; floats or packs."""
     x, v = state
     return of[0] * x + of[1] * v, of[0] * v - of[1] * (k * x + c * v + a)
 
@@ -119,10 +125,10 @@ def _polish(
     peak, when = 0.0, s
     for _ in range(4):
         x, v = state_at(k, c, start, a, slope, s)
-        y, rate = _value_and_rate(k, c, of, (x, v), a + slope * s)
+        y, rate = value_and_rate(k, c, of, (x, v), a + slope * s)
         if abs(y) > peak:
             peak, when = abs(y), s
-        _, bend = _value_and_rate(k, c, of, (v, -k * x - c * v - a - slope * s), slope)
+        _, bend = value_and_rate(k, c, of, (v, -k * x - c * v - a - slope * s), slope)
         if rate * rate <= 1e-13 * abs(y * bend):
             break
         s -= rate / bend
@@ -148,8 +154,8 @@ def _crest(
     The cubic through the ends' values and rates says where to look; the value is that
     of the exact solution. A crest that cannot reach `floor` is passed over.
     """
-    y0, d0 = _value_and_rate(k, c, of, start, a0)
-    y1, d1 = _value_and_rate(k, c, of, end, a1)
+    y0, d0 = value_and_rate(k, c, of, start, a0)
+    y1, d1 = value_and_rate(k, c, of, end, a1)
     peak, when = abs(y1), h
     d0, d1 = d0 * h, d1 * h
     # The cubic's rate is the quadratic Bezier curve of d0, middle and d1.
@@ -171,14 +177,19 @@ def _crest(
 
 
 @inline
-def _reach(k: float, c: float, of: Pair, start: Pair, a0: float, a1: float) -> Pair:
-    """Bound |y| in a step by its forced line, and the amplitude of the free part."""
-    v = (a0 - a1) / k
-    x = -(a0 + c * v) / k
+def forced_and_free(
+    k: float, c: float, of: Pair, start: Pair, a0: float, a1: float
+) -> tuple[float, float, float, float]:
+    """Split y in a step into a forced line and a free vibration.
+
+    Returns the two ends of the line, then two terms whose hypotenuse bounds the rest.
+    """
+    per_k = 1.0 / k
+    v = (a0 - a1) * per_k
+    x = -(a0 + c * v) * per_k
     line = of[0] * x + of[1] * v
-    free, rate = _value_and_rate(k, c, of, (start[0] - x, start[1] - v), 0.0)
-    highest = abs(line + 0.5 * of[0] * v) + abs(0.5 * of[0] * v)
-    return highest, math.sqrt(free * free + rate * rate / k)
+    free, rate = value_and_rate(k, c, of, (start[0] - x, start[1] - v), 0.0)
+    return line, line + of[0] * v, free, rate * math.sqrt(per_k)
 
 
 @inner
@@ -231,9 +242,10 @@ def step_peak(
     With `sampled`, only the ends of the step's pieces are read. A peak that cannot
     reach `floor` may be given too low.
     """
-    if k > (PIECE * (1.0 + 1e-9)) ** 2:
-        line, free = _reach(k, c, of, start, a0, a1)
-        if line + free <= floor:
+    if k > STIFF:
+        first, last, free, rate = forced_and_free(k, c, of, start, a0, a1)
+        line = abs(first) if abs(first) > abs(last) else abs(last)
+        if line + math.sqrt(free * free + rate * rate) <= floor:
             return 0.0, 1.0
         return _split_peak(k, c, of, start, a0, a1, sampled, floor)
     if sampled:
@@ -247,7 +259,7 @@ def free_peak(k: float, c: float, of: Pair, start: Pair, floor: float) -> Pair:
 
     A crest that cannot reach `floor` may be given as 0.
     """
-    y, rate = _value_and_rate(k, c, of, start, 0.0)
+    y, rate = value_and_rate(k, c, of, start, 0.0)
     if y * y + rate * rate / k <= floor * floor:
         return 0.0, 0.0
     frequency = damped(k, c)

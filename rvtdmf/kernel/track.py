@@ -9,7 +9,7 @@ from rvtdmf.kernel import bounds
 from rvtdmf.kernel.bounds import largest, sizes
 from rvtdmf.kernel.compiling import inner
 from rvtdmf.kernel.lanes import load, pack_rows, store
-from rvtdmf.kernel.strides import THETA, C, K, Stride, fill_moments, sweep
+from rvtdmf.kernel.strides import SPAN, THETA, C, K, Stride, fill_moments, sweep
 
 
 class Track(NamedTuple):
@@ -23,6 +23,13 @@ class Track(NamedTuple):
     slacks: Array
     """Three rows for each chunk: how far each response strays from its chord, or,
     unless the stride is by moments, from zero."""
+
+
+def span_limits_of(acc: Array) -> Array:
+    """Return the ground's limits in each span of a padded record."""
+    limits = np.empty((len(acc) // SPAN, 4))
+    bounds.fill_limits(acc, SPAN, True, limits)
+    return limits
 
 
 def new_track(acc: Array, stride: Stride) -> Track:
