@@ -1,0 +1,72 @@
+import os
+import platform
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numba import njit
+
+import rvtdmf
+from rvtdmf.kernel.lanes import pack_rows
+from rvtdmf.kernel.strides import GROUP_ROWS, stride_of, sweep
+
+# Histories are the quickest part of the kernel to compile, and use another file's code.
+SCRIPT = """
+import numpy as np
+from rvtdmf.kernel import history
+print(history.histories(np.ones(3), 0.25, np.ones(1), np.zeros(1))[2, 0, 2].round(9))
+print(sum(history._step_through.stats.cache_hits.values()))
+"""
+
+
+@pytest.fixture
+def install(tmp_path):
+    """A copy of the package with no cache, which a new interpreter will import."""
+    unwanted = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(rvtdmf.__file__).parent, tmp_path / "rvtdmf", ignore=unwanted)
+    return tmp_path
+
+
+def run(install, home):
+    """Return the result, and whether its code came from the cache."""
+    names = ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")
+    env = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
+    env |= {"PYTHONPATH": str(install), **dict.fromkeys(names, str(home))}
+    command = [sys.executable, "-W", "error", "-c", SCRIPT]
+    done = subprocess.run(command, cwd=install, env=env, capture_output=True, text=True)
+    assert done.stderr == ""
+    result, hits = done.stdout.split()
+    return float(result), hits == "1"
+
+
+def test_the_cache_is_used_until_any_kernel_file_changes(install):
+    assert run(install, install / "home") == (2.0, False)
+    assert run(install, install / "home") == (2.0, True)
+    step = install / "rvtdmf/kernel/step.py"
+    step.write_text(step.read_text().replace("t[2] * a0 +", "0 * t[2] * a0 +"))
+    result, cached = run(install, install / "home")
+    assert not cached
+    assert result != 2.0
+
+
+def test_a_read_only_install_runs_with_or_without_a_home(install):
+    # A file where a folder must go stops even root, which permissions do not.
+    blocked = install / "rvtdmf/kernel/__pycache__"
+    blocked.touch()
+    assert run(install, blocked / "home") == (2.0, False)
+    assert run(install, install / "home") == (2.0, False)
+    assert list((install / "home").rglob("*.nbc"))
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86")
+def test_the_sweep_multiplies_only_whole_vectors():
+    compiled = njit(lambda *arguments: sweep(*arguments))
+    compiled(np.zeros(33), stride_of(0), np.zeros((GROUP_ROWS, 8)), pack_rows(6))
+    code = compiled.inspect_asm(compiled.signatures[0])
+    widths = re.findall(r"\b(?:v?mul|vfn?madd\d+)([ps])d\b", code)
+    assert len(widths) >= 12
+    assert set(widths) == {"p"}
