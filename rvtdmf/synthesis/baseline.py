@@ -1,8 +1,9 @@
-"""Keeping a record at rest at its end.
+"""Keeping a record at rest at its end, and its displacement about zero.
 
 If the first and last samples are zero, the final velocity is ``dt Σ a`` and the final
-displacement ``dt Σ a (t_end - t)``, exactly: two linear conditions on the samples.
-Records lie along the last axis throughout.
+displacement ``dt Σ a (t_end - t)``, exactly. The mean and the tilt of the displacement
+follow likewise from ``Σ a t²`` and ``Σ a t³``. So all four vanish when the samples are
+orthogonal to every cubic in time. Records lie along the last axis throughout.
 """
 
 import numpy as np
@@ -22,26 +23,36 @@ def end_ramp(size: int) -> Array:
     return ramp
 
 
-def at_rest(acc: Array, weight: Array) -> Array:
-    """Zero the final velocity and displacement, by the least ``Σ (change / weight)²``.
+class Baseline:
+    """The four conditions, for records whose samples may change by `weight`."""
 
-    >>> at_rest(np.array([0.0, 3, 0, 3, 0]), end_ramp(5)).round(12) + 0
-    array([ 0.,  1., -2.,  1.,  0.])
-    """
-    conditions = np.array([np.ones(weight.size), np.linspace(1, -1, weight.size)])
-    weighted = conditions * weight**2
-    shapes = np.linalg.solve(weighted @ conditions.T, weighted)
-    return acc - acc @ conditions.T @ shapes
+    def __init__(self, weight: Array) -> None:
+        # Time is centred and scaled on the weight, or a brief one would be singular.
+        shares = weight**2 / (weight @ weight)
+        time = np.arange(weight.size, dtype=np.float64)
+        time -= shares @ time
+        time /= np.sqrt(shares @ time**2)
+        self._weight = weight
+        self._cubics = np.ascontiguousarray(np.vander(time, 4).T)
+        weighted = self._cubics * shares
+        self._remedies = np.linalg.solve(weighted @ self._cubics.T, weighted)
 
+    def at_rest(self, acc: Array) -> Array:
+        """Meet the conditions, with the least ``Σ (change / weight)²``.
 
-def drift_basis(weight: Array, dt: float, longest: float) -> Array:
-    """Return orthonormal columns to which ``change / weight`` must be orthogonal.
+        >>> baseline = Baseline(np.array([0.0, 1, 1, 1, 1, 1, 0]))
+        >>> baseline.at_rest(np.array([0.0, 70, 0, 0, 0, 0, 0])).round(9) + 0
+        array([ 0.,  1., -4.,  6., -4.,  1.,  0.])
+        """
+        return acc - acc @ self._cubics.T @ self._remedies
 
-    Two of them keep the record at rest. The others keep out periods above twice
-    `longest` (s), which the spectrum would not show but the displacement would.
-    """
-    time = np.linspace(0, 1, weight.size)
-    last = min(int(dt * (weight.size - 1) / longest), _MOST_COSINES)
-    shapes = np.cos(np.pi * np.outer(time, np.arange(max(last, 1) + 1)))
-    shapes[:, 1] = 1 - 2 * time
-    return np.linalg.qr(weight[:, None] * shapes)[0]
+    def drift_basis(self, dt: float, longest: float) -> Array:
+        """Return orthonormal columns to which ``change / weight`` must be orthogonal.
+
+        Four of them keep the record at rest. The others keep out periods above twice
+        `longest` (s), which the spectrum would not show but the displacement would.
+        """
+        size = self._weight.size
+        last = min(int(dt * (size - 1) / longest), _MOST_COSINES)
+        cosines = np.cos(np.outer(np.arange(4, last + 1), np.linspace(0, np.pi, size)))
+        return np.linalg.qr((np.vstack([self._cubics, cosines]) * self._weight).T)[0]

@@ -11,7 +11,7 @@ import numpy as np
 from rvtdmf.checks import Array
 from rvtdmf.progress import track
 from rvtdmf.synthesis.goal import Grid
-from rvtdmf.synthesis.peaks import over_target
+from rvtdmf.synthesis.peaks import Gauge
 from rvtdmf.synthesis.shaping import Frame, smooth_in_period
 
 ENSEMBLE = 500
@@ -33,6 +33,10 @@ def stream(
 
 def shape_ensemble(frame: Frame, band: Grid, seed: int) -> Array:
     """Return the amplitudes, which are remembered for a suite made in pieces."""
+    # A mean spectrum is smooth, so every other period will do.
+    spaced = np.geomspace(*band.periods[[0, -1]], max(5, band.periods.size // 2))
+    psa = np.interp(spaced, band.periods, band.psa)
+    band = Grid(spaced, band.dampings[: spaced.size], psa)
     return _shaped(frame.dt, frame.weight.tobytes(), np.array(band).tobytes(), seed)
 
 
@@ -40,12 +44,12 @@ def shape_ensemble(frame: Frame, band: Grid, seed: int) -> Array:
 def _shaped(dt: float, weight: bytes, columns: bytes, seed: int) -> Array:
     frame = Frame(dt, np.frombuffer(weight))
     band = Grid(*np.frombuffer(columns).reshape(3, -1).copy())
-    amplitudes = frame.first_amplitudes(band)
+    amplitudes, gauge = frame.first_amplitudes(band), Gauge(dt, band)
     for count in track(_PASSES, len(_PASSES), "Shaping the mean"):
         total = np.zeros(band.psa.size)
         for index in range(count):
             noise = frame.series(amplitudes * frame.phases(stream(seed, index)))
-            total += over_target(frame.modulated(noise)[None], dt, band)
+            total += gauge(frame.modulated(noise)[None])
         wanted = smooth_in_period(np.log(count / total), band.periods, _SMOOTHING)
         if count == ENSEMBLE:
             wanted *= _BOLDNESS

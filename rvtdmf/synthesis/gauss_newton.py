@@ -12,7 +12,6 @@ import numpy as np
 from scipy import linalg
 
 from rvtdmf.checks import Array
-from rvtdmf.synthesis.baseline import drift_basis
 from rvtdmf.synthesis.goal import Goal, Grid
 from rvtdmf.synthesis.peaks import Gradients, Peaks, find_peaks, over_target
 from rvtdmf.synthesis.shaping import Frame
@@ -45,7 +44,7 @@ def gauss_newton(
     narrow dip, where the bursts at one period cancel. So between rounds the dips join
     the matched periods, and the phases around the deepest are turned.
     """
-    basis = drift_basis(frame.weight, frame.dt, goal.period_range[1])
+    basis = frame.baseline.drift_basis(frame.dt, goal.period_range[1])
     ground = [] if pga is None else [Grid(np.zeros(1), np.zeros(1), np.array([pga]))]
 
     def survey(acc: Array) -> tuple[Array, float]:

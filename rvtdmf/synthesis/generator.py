@@ -20,6 +20,7 @@ from rvtdmf.synthesis.ensemble import shape_ensemble, stream
 from rvtdmf.synthesis.envelopes import Envelope, as_envelope
 from rvtdmf.synthesis.gauss_newton import ITERATIONS, gauss_newton
 from rvtdmf.synthesis.goal import (
+    LEAST_SAMPLES,
     MAX_MATCHED_SAMPLES,
     Goal,
     Grid,
@@ -28,7 +29,7 @@ from rvtdmf.synthesis.goal import (
     on_periods,
 )
 from rvtdmf.synthesis.misfit import summarise
-from rvtdmf.synthesis.peaks import over_target
+from rvtdmf.synthesis.peaks import Gauge
 from rvtdmf.synthesis.shaping import Frame
 from rvtdmf.synthesis.workers import one_blas_thread
 
@@ -100,8 +101,8 @@ class Generator:
         time = dt * np.arange(round(steps) + 1, dtype=np.float64)
         envelope = as_envelope(envelope, time)
         weight = envelope(time, time[-1]) * end_ramp(time.size)
-        if np.count_nonzero(weight > 0.01) < 20:
-            msg = "the envelope leaves under 20 samples of shaking; widen it"
+        if np.count_nonzero(weight > 0.01) < LEAST_SAMPLES // 2:
+            msg = "the envelope leaves too few samples of shaking; widen it"
             raise InputError(msg)
         frame, band = Frame(float(dt), weight), _band(goal, dt)
         held = match_pga and method == "gauss-newton" and goal.pga
@@ -144,6 +145,10 @@ class Generator:
             return self.frame.first_amplitudes(self.band)
         with one_blas_thread():
             return shape_ensemble(self.frame, self.band, self.seed)
+
+    @cached_property
+    def _judge(self) -> Gauge:
+        return Gauge(self.frame.dt, self.goal.judged)
 
     def record(self, index: int) -> list[tuple[Motion, Array]]:
         """Return each component of record `index`, with its PSA over the target."""
@@ -190,7 +195,7 @@ class Generator:
                 iterations=self.iterations,
             )
         correlation = 0.0 if partner is None else np.corrcoef(acc[0], partner)[0, 1]
-        ratios = over_target(acc, frame.dt, self.goal.judged)
+        ratios = self._judge(acc)
         return Draw(number, acc[0], ratios, float(correlation))
 
     def _motion(self, index: int, component: int, draws: list[Draw]) -> Motion:

@@ -21,6 +21,7 @@ TOLERANCE = 0.10
 
 MAX_OSCILLATORS = 2_500
 MAX_MATCHED_SAMPLES = 500_000
+LEAST_SAMPLES = 20
 _LEAST_CYCLES = 1.25
 
 
@@ -138,6 +139,9 @@ class Goal:
                 f"{high:g} s; it must last at least {_LEAST_CYCLES * high:g} s, "
                 f"or the period range end by {duration / _LEAST_CYCLES:g} s"
             )
+            raise InputError(msg)
+        if size < LEAST_SAMPLES:
+            msg = f"matching needs at least {LEAST_SAMPLES} samples, got {size}"
             raise InputError(msg)
 
 

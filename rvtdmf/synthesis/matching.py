@@ -13,7 +13,7 @@ from rvtdmf.errors import InputError, InputWarning, located
 from rvtdmf.motion import Motion
 from rvtdmf.response.intensity import intensity_measures
 from rvtdmf.synthesis import shaping
-from rvtdmf.synthesis.baseline import at_rest, end_ramp
+from rvtdmf.synthesis.baseline import Baseline, end_ramp
 from rvtdmf.synthesis.gauss_newton import ITERATIONS, gauss_newton
 from rvtdmf.synthesis.goal import PERIOD_RANGE, TOLERANCE, Goal, Target, as_tolerance
 from rvtdmf.synthesis.members import Member, as_members, label, stacked
@@ -169,7 +169,8 @@ class _Matcher:
         goal, ramp = self.goal, end_ramp(given.shape[1])
         peak = np.abs(given).max()
         # An offset or a trend belongs to the whole record, so it is taken out evenly.
-        acc = at_rest((given - given.mean(axis=1, keepdims=True)) / peak * ramp, ramp)
+        centred = (given - given.mean(axis=1, keepdims=True)) / peak
+        acc = Baseline(ramp).at_rest(centred * ramp)
         strength = np.sqrt(shaping.smoothed((acc**2).sum(axis=0), _WEIGHT_WIDTH / dt))
         frame = shaping.Frame(
             dt, (strength / strength.max()).clip(_WEIGHT_FLOOR) * ramp

@@ -40,12 +40,23 @@ class Peaks(NamedTuple):
         return self.ratios[self.largest] - 1
 
 
+class Gauge:
+    """Measures records of one time step on one grid: PSA over the target."""
+
+    def __init__(self, dt: float, grid: Grid) -> None:
+        self._dt, self._grid, self._sd = dt, grid, grid.sd
+        self._finder = PeakFinder(grid.periods, grid.dampings, dt)
+
+    def __call__(self, acc: Array) -> Array:
+        """Return each oscillator's ratio."""
+        if len(acc) > 1:
+            return _extrema(acc, self._dt, self._grid, 1)[0][:, 0]
+        return self._finder(acc[0], wanted=[0])[0][0] / self._sd
+
+
 def over_target(acc: Array, dt: float, grid: Grid) -> Array:
-    """Return each oscillator's PSA over its target."""
-    if len(acc) > 1:
-        return _extrema(acc, dt, grid, 1)[0][:, 0]
-    finder = PeakFinder(grid.periods, grid.dampings, dt)
-    return finder(acc[0], wanted=[0])[0][0] / grid.sd
+    """Measure one record with a `Gauge`."""
+    return Gauge(dt, grid)(acc)
 
 
 def find_peaks(acc: Array, dt: float, grid: Grid) -> Peaks:

@@ -12,9 +12,9 @@ import numpy as np
 from scipy import fft, ndimage
 
 from rvtdmf.checks import Array
-from rvtdmf.synthesis.baseline import at_rest, end_ramp
+from rvtdmf.synthesis.baseline import Baseline, end_ramp
 from rvtdmf.synthesis.goal import Grid
-from rvtdmf.synthesis.peaks import over_target
+from rvtdmf.synthesis.peaks import Gauge, over_target
 
 _FADE = 0.5  # in ln T: how far outside the band a correction reaches
 _SMOOTHING = 0.185  # in ln T: finer corrections would ring, and lengthen the record
@@ -27,6 +27,11 @@ class Frame:
     dt: float
     weight: Array
     """How much each sample may change, from 0 to 1; zero at both ends."""
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        """What keeps a record of this shape at rest."""
+        return Baseline(self.weight)
 
     @cached_property
     def padded(self) -> int:
@@ -46,12 +51,12 @@ class Frame:
 
     def modulated(self, noise: Array) -> Array:
         """Give stationary noise the shape in time, and bring it to rest."""
-        return at_rest(noise * self.weight, self.weight)
+        return self.baseline.at_rest(noise * self.weight)
 
     def filtered(self, acc: Array, gain: np.ndarray) -> Array:
         """Multiply a record's coefficients by `gain`, and bring it to rest."""
         changed = self.series(fft.rfft(acc, self.padded) * gain)
-        return at_rest(changed * end_ramp(self.weight.size), self.weight)
+        return self.baseline.at_rest(changed * end_ramp(self.weight.size))
 
     def gain(self, periods: Array, log_gains: Array) -> Array:
         """Interpolate gains at increasing `periods`, fading to 1 outside them."""
@@ -121,10 +126,10 @@ def iterate_fourier(noise: Array, frame: Frame, band: Grid, passes: int) -> Arra
     fall steadily, so the record of the best pass is returned.
     """
     noise = noise * best_scale(frame.modulated(noise)[None], frame.dt, band)
-    tried = []
+    gauge, tried = Gauge(frame.dt, band), []
     for _ in range(passes + 1):
         acc = frame.modulated(noise)[None]
-        ratios = over_target(acc, frame.dt, band)
+        ratios = gauge(acc)
         tried.append((np.sum((ratios - 1) ** 4), acc))
         tried = [min(tried, key=lambda entry: entry[0])]
         gain = frame.gain(band.periods, -np.log(ratios))

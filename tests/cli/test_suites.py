@@ -1,0 +1,123 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from typer.testing import CliRunner
+
+import rvtdmf as rd
+from rvtdmf.cli.main import app
+from tests.synthesis import judge
+from tests.synthesis.cases import EC8, quake, small_suite
+
+TARGET = "--target ec8:ag=0.25,soil=C --period-range 0.2,1.5"
+GENERATE = f"generate {TARGET} --duration 8 --dt 0.02"
+PERIODS = np.geomspace(0.2, 1.5, 37)
+
+pytestmark = pytest.mark.filterwarnings("always::UserWarning")
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda line: CliRunner().invoke(app, line.split(), catch_exceptions=False)
+
+
+def test_generate_writes_checks_and_reports(run, tmp_path):
+    done = run(
+        f"{GENERATE} --count 3 --seed 5 --format at2,csv --code ec8 --period 0.7"
+    )
+    assert done.exit_code == 0, done.stderr
+    assert pd.read_csv(io.StringIO(done.stdout))["converged"].tolist() == [True] * 3
+    assert "every rule is met" in done.stderr
+    (third,) = rd.read(tmp_path / "suite/03_artificial.csv")
+    np.testing.assert_allclose(third.acc, small_suite()[2].acc, rtol=1e-10)
+    page = (tmp_path / "suite/report.html").read_text("utf-8")
+    for words in ("PSA at 5 %", "Misfit at", "Velocity", "Build-up", "mean PGA"):
+        assert words in page
+
+
+def test_generate_at_several_dampings_with_an_envelope(run):
+    shape = "--envelope jennings:rise_time=1,decay_time=4"
+    done = run(f"{GENERATE} --count 1 --damping 5%,20% --model rvt {shape}")
+    assert done.exit_code == 0, done.stderr
+    suite = rd.open_suite("suite")
+    assert suite.matching["envelope"]["shape"] == "jennings"
+    assert judge.misfit(suite.records[0], suite.targets[0.2], 0.2, PERIODS).max() < 0.1
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("--method fourier --tolerance 1%", "misses the tolerance of 1 %"),
+        ("--code ec8 --period 0.7", "fails on count"),
+    ],
+)
+def test_a_miss_or_a_failed_check_exits_1_and_keeps_the_records(run, more, words):
+    done = run(f"{GENERATE} --count 1 {more}")
+    assert done.exit_code == 1
+    assert words in done.stderr
+    assert len(rd.open_suite("suite")) == 1
+
+
+@pytest.mark.parametrize(
+    ("more", "words"),
+    [
+        ("--dt 0.1", "too coarse"),
+        ("--duration 1", "too short"),
+        ("--envelope peak_time=9", "ends at 8 s"),
+        ("--envelope none.csv", "none.csv"),
+        ("--target nsr10:aa=0.25,av=0.25,soil=F", "site"),
+        ("--tolerance 10", "10% or 0.1"),
+        ("--damping 5%,20%", "--model"),
+        ("--format doc", "unknown format"),
+        ("--code ec9 --period 1", "did you mean 'ec8'"),
+        ("--code ec8", "needs period"),
+        ("--code asce7_16 --period 1", "pairs"),
+        ("--scale much", "--scale"),
+    ],
+)
+def test_bad_input_exits_2_before_anything_is_written(run, tmp_path, more, words):
+    done = run(f"{GENERATE} {more}")
+    assert done.exit_code == 2
+    assert words in done.stderr
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture
+def station(tmp_path):
+    for seed, component in enumerate(("NS", "EW", "UP")):
+        meta = {"event": "E", "station": "S", "component": component}
+        rd.write(
+            quake(seed, 0.02, 10).replace(meta=meta), tmp_path / f"s_{component}.at2"
+        )
+
+
+@pytest.mark.usefixtures("station")
+def test_match_takes_pairs_and_leaves_the_originals(run, tmp_path):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = run(f"match s_NS.at2 s_EW.at2 --pairs {TARGET} --out .")
+    assert done.exit_code == 0, done.stderr
+    assert all(path.read_bytes() == held for path, held in before.items())
+    (pair,) = rd.open_suite(tmp_path).records
+    assert judge.misfit(pair, EC8, periods=PERIODS).max() < 0.05
+    assert "original_d5_95_s" in done.stdout
+    assert "Before and after" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.usefixtures("station")
+def test_match_exits_1_on_a_miss_and_does_not_replace_its_own_input(run):
+    done = run(f"match s_NS.at2 s_UP.at2 {TARGET} --iterations 0")
+    assert done.exit_code == 1
+    assert "s_UP is vertical" in done.stderr
+    assert "NOT within the tolerance" in done.stderr
+    done = run(f"match matched/01_s_NS.at2 {TARGET}")
+    assert done.exit_code == 2
+    assert "is an input" in done.stderr
+
+
+def test_match_refuses_a_silent_record(run, tmp_path):
+    rd.write(rd.Motion(np.zeros(500), 0.02, "g"), tmp_path / "z.at2")
+    done = run(f"match z.at2 {TARGET}")
+    assert done.exit_code == 2
+    assert "all zeros" in done.stderr
