@@ -19,3 +19,24 @@ def shared():
     if not (SHARED / "records").is_dir():
         pytest.skip(f"the reference records and values are not at {SHARED}")
     return SHARED
+
+
+@pytest.fixture
+def blank_report(monkeypatch):
+    """Leave a study's page blank: drawing it takes longer than all else in a test."""
+    monkeypatch.setattr("rvtdmf.study.runner.study_page", lambda *_, **__: "")
+
+
+@pytest.fixture
+def cli():
+    """Run a command in this process."""
+    from typer.testing import CliRunner
+
+    from rvtdmf.cli.main import app
+
+    def invoke(*arguments):
+        return CliRunner().invoke(
+            app, list(map(str, arguments)), catch_exceptions=False
+        )
+
+    return invoke

@@ -111,7 +111,7 @@ def make_piece(task: Task, recipe: Recipe, threads: int | None) -> Piece | Input
         warnings.simplefilter("always", UserWarning)
         try:
             motions = task.motions()
-            arrays, members = _measure(motions, recipe, threads)
+            arrays, members = _measure(task.name, motions, recipe, threads)
         except InputError as error:
             return InputError(str(error))
     header: dict[str, Any] = {
@@ -125,7 +125,7 @@ def make_piece(task: Task, recipe: Recipe, threads: int | None) -> Piece | Input
 
 
 def _measure(
-    motions: list[Motion], recipe: Recipe, threads: int | None
+    name: str, motions: list[Motion], recipe: Recipe, threads: int | None
 ) -> tuple[dict[str, np.ndarray], list[dict[str, Any]]]:
     for motion in motions:
         if not motion.acc.any():
@@ -145,14 +145,15 @@ def _measure(
     full = spectra(recipe.periods, recipe.dampings)
     shape = spectra(shape_periods(recipe.periods), REFERENCE_DAMPING, quantities=["sd"])
     # Seven digits are far more than the peaks have, and halve a database's memory.
-    arrays = {name: full[name].values.astype(np.float32) for name in PEAKS}
+    arrays = {peak: full[peak].values.astype(np.float32) for peak in PEAKS}
     arrays["shape"] = shape["psa"].values[:, 0].astype(np.float32)
 
     measures = intensity_measures(motions).drop(columns="motion")
     if combine is not None:
         measures = np.sqrt(measures.prod(skipna=False)).to_frame().T
+        motions = [motions[0].replace(name=name)]
     members = [
         {"name": motion.name, "meta": motion.meta, "measures": row}
-        for motion, row in zip(motions, measures.to_dict("records"), strict=False)
+        for motion, row in zip(motions, measures.to_dict("records"), strict=True)
     ]
     return arrays, members

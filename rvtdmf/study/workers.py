@@ -1,9 +1,11 @@
 """Spreading tasks over this machine's cores, or over a Dask cluster."""
 
+import asyncio
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import joblib
 
@@ -60,29 +62,33 @@ def _backend(cores: int, scheduler: str | None) -> Iterator[None]:
         with joblib.parallel_config("loky", n_jobs=cores, inner_max_num_threads=1):
             yield
     else:
-        with cluster(scheduler), joblib.parallel_config("dask", n_jobs=-1):
+        with _client(scheduler), joblib.parallel_config("dask", n_jobs=-1):
             yield
 
 
-@contextmanager
-def cluster(address: str) -> Iterator[None]:
-    """Make the Dask cluster at `address` the current one, once it has a worker."""
+def _client(address: str) -> Any:
+    return require("distributed", "cluster", "--scheduler").Client(address)
+
+
+def check_cluster(address: str) -> None:
+    """Refuse an address at which no work could be done."""
     distributed = require("distributed", "cluster", "--scheduler")
+
+    async def greet() -> None:
+        # A Client would wait for ever on a port that is open but not a scheduler's.
+        security = distributed.Security().get_connection_args("client")
+        connecting = distributed.comm.connect(address, _CONNECT, **security)
+        (await asyncio.wait_for(connecting, _CONNECT)).abort()
+
     try:
-        client = distributed.Client(address, timeout=_CONNECT)
-    except (OSError, ValueError) as error:
-        msg = f"no Dask scheduler answers at {address}: {error}"
+        with ThreadPoolExecutor() as thread:  # A notebook's own loop is running.
+            thread.submit(asyncio.run, greet()).result()
+    except (OSError, ValueError, MemoryError) as error:
+        msg = f"no Dask scheduler answers at {address}: {str(error) or 'timed out'}"
         raise InputError(msg) from error
-    with client:
+    with _client(address) as client:
         try:
             client.wait_for_workers(1, timeout=_FIRST_WORKER)
         except TimeoutError as error:
             msg = f"the cluster has no worker; start one with: dask worker {address}"
             raise InputError(msg) from error
-        yield
-
-
-def check_cluster(address: str) -> None:
-    """Refuse an address at which no work could be done."""
-    with cluster(address):
-        pass
