@@ -30,7 +30,7 @@ class Inputs:
         if processing is not None:
             given = settings(processing, "--process")
             with located("--process"):
-                self.steps = Processing(**given)
+                self.steps = Processing.of(**given)
         self.done = 0
         self._left_out: list[str] = []
         self._named_is_bad = False

@@ -39,7 +39,11 @@ def command(
     damping: options.Dampings = options.DEFAULT_DAMPINGS,
     peak_factor: Annotated[
         str,
-        typer.Option("--peak-factor", metavar="NAME", help="Give ? for the list."),
+        typer.Option(
+            "--peak-factor",
+            metavar="NAME",
+            help="The peak factor. An unknown name lists them all.",
+        ),
     ] = "vanmarcke",
     rms_duration: Annotated[
         str,
@@ -47,7 +51,7 @@ def command(
             "--rms-duration",
             metavar="NAME",
             help="bt15 is the published method; calibrated agrees with time series at "
-            "every damping. Give ? for the list.",
+            "every damping. An unknown name lists them all.",
         ),
     ] = "bt15",
     parameters: Annotated[

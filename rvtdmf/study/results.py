@@ -6,18 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-import xarray as xr
 
 from rvtdmf.analysis.route import RouteResult
-from rvtdmf.errors import InputError, located
-from rvtdmf.files import PathLike, check_format, from_text, print_csv, write_csv
+from rvtdmf.errors import InputError
+from rvtdmf.files import PathLike, from_text, print_csv, write_csv
 from rvtdmf.progress import track
 from rvtdmf.response.tidy import tidy
 from rvtdmf.study.manifest import MANIFEST, read_manifest
+from rvtdmf.study.netcdf import read_netcdf, write_netcdf
 
-FORMAT = 1
 FACTORS_FILE = "factors.csv"
 SPECTRA_FILE = "results.nc"
 REPORT_FILE = "report.html"
@@ -109,7 +107,7 @@ def save_results(
     with (folder / FACTORS_FILE).open("w", encoding="utf-8", newline="") as stream:
         for place, table in enumerate(_factor_tables(routes, dampings)):
             print_csv(table, stream, header=place == 0)
-    _write_netcdf(folder / SPECTRA_FILE, routes)
+    write_netcdf(folder / SPECTRA_FILE, routes)
     members = {f"members_{name}": route.members for name, route in routes.items()}
     text_columns = {}
     for name, table in {**members, **tables}.items():
@@ -122,33 +120,6 @@ def _holds_text(column: pd.Series) -> bool:
     return pd.api.types.infer_dtype(column) in ("string", "categorical", "mixed")
 
 
-def _write_netcdf(path: Path, routes: Mapping[str, RouteResult]) -> None:
-    """Put the groups' summaries at the root, and each route's members under it."""
-    cases = []
-    for name, route in routes.items():
-        summary = route.summary.rename_dims(group="case").drop_indexes("group")
-        compact = {
-            key: data.astype(np.float32)
-            for key, data in summary.items()
-            if data.dtype.kind == "f"
-        }
-        labels = {
-            key: ("case", np.full(summary.sizes["case"], value, dtype=object))
-            for key, value in (("route", name), ("statistic", route.statistic))
-        }
-        cases.append(summary.assign(compact).assign_coords(labels))
-    root = xr.concat(cases, "case", join="exact")
-    root.attrs = {"kind": "rvtdmf results", "format": FORMAT}
-    groups = {"/": root}
-    for name, route in routes.items():
-        group = route.spectra.assign(shape=route.shape.rename(period="shape_period"))
-        group.attrs = {"statistic": route.statistic, "sampled": int(route.sampled)}
-        groups[name] = group
-    # Through Python's own file, a full disk is an OSError and not a crash inside HDF5.
-    with path.open("w+b") as stream:
-        xr.DataTree.from_dict(groups).to_netcdf(stream, engine="h5netcdf")
-
-
 def open_results(folder: PathLike) -> Results:
     """Open what an earlier `run` wrote in `folder`, computing nothing again."""
     root = Path(folder)
@@ -157,29 +128,8 @@ def open_results(folder: PathLike) -> Results:
         name: _read_csv(root / f"{name}.csv", layout["text"])
         for name, layout in manifest["tables"].items()
     }
-    routes = {}
-    with located(root / SPECTRA_FILE), _open_tree(root / SPECTRA_FILE) as tree:
-        found = np.asarray(tree.attrs.get("format")).item()
-        check_format(found, FORMAT, "results file")
-        for name in manifest["routes"]:
-            group = tree.children[name].to_dataset(inherit=True).load()
-            routes[name] = RouteResult(
-                name,
-                group.drop_dims("shape_period").drop_attrs(deep=False),
-                tables.pop(f"members_{name}"),
-                group["shape"].rename(shape_period="period"),
-                str(group.attrs["statistic"]),
-                bool(group.attrs["sampled"]),
-            )
-    return Results(root, routes, tables, manifest)
-
-
-def _open_tree(path: Path) -> xr.DataTree:
-    try:
-        return xr.open_datatree(path, engine="h5netcdf")
-    except (OSError, ValueError) as error:
-        msg = f"cannot be read as netCDF: {error}"
-        raise InputError(msg) from error
+    members = {name: tables.pop(f"members_{name}") for name in manifest["routes"]}
+    return Results(root, read_netcdf(root / SPECTRA_FILE, members), tables, manifest)
 
 
 def _read_csv(path: Path, text: list[str]) -> pd.DataFrame:
@@ -192,7 +142,6 @@ def _read_csv(path: Path, text: list[str]) -> pd.DataFrame:
             dtype=dict.fromkeys(text, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
     except pd.errors.EmptyDataError:
         return pd.DataFrame()

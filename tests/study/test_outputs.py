@@ -27,7 +27,7 @@ ALL = RVT + "[stochastic]\ncount = 3\ndt = 0.01\n" + RECORDED
 @pytest.fixture
 def first(tmp_path, blank_report):
     rows = make_database(tmp_path)
-    rows[0] |= {"record_id": "=1+1", "station": "007", "a/b": "NA"}
+    rows[0] |= {"record_id": "=1+1", "station": "007", "a/b": "x;y"}
     write_flatfile(tmp_path, rows)
     return rd.run(scenario(tmp_path, ALL), out=tmp_path / "out")
 
@@ -42,7 +42,7 @@ def test_results_open_whole(first):
         xr.testing.assert_identical(opened.routes[name].spectra, route.spectra)
         xr.testing.assert_equal(opened.routes[name].shape, route.shape)
     row = opened.routes["recorded"].members.iloc[0]
-    assert row[["record_id", "station", "a/b"]].tolist() == ["=1+1", "007", "NA"]
+    assert row[["record_id", "station", "a/b"]].tolist() == ["=1+1", "007", "x;y"]
     assert "'=1+1" in (first.folder / "members_recorded.csv").read_text()
 
 

@@ -112,7 +112,7 @@ class Recorded(Route):
     def plan(self, study: Study) -> Callable[[], tuple[RouteResult, Outcome]]:
         """List the records, and check the filters and the processing."""
         with at("processing"):
-            processing = Processing(**self.processing)
+            processing = Processing.of(**self.processing)
         found = self._records(study)
         measured = {k: v for k, v in self.filter.items() if k.lower() in MEASURES}
         with at("filter"):
