@@ -60,7 +60,7 @@ class Featured:
     def label(self) -> str:
         """The route, and the group too where the route has several."""
         alone = len(self.route.groups) == 1
-        return self.route.name if alone else f"{self.route.name}: {self.group}"
+        return self.route.name if alone else f"{self.route.name} ({self.group})"
 
     @property
     def colour(self) -> str:

@@ -58,6 +58,8 @@ def cross_check_section(
                     )
     mixed = (table["statistic_a"] != table["statistic_b"]).any()
     words = Text(_HOW_TO_READ + _STATISTICS_DIFFER * bool(mixed))
+    if (flexible["verdict"] == "too few").any():
+        gallery.caption += " Where there is no band, there are too few records to tell."
     return Section("Cross-check", [words, _overview(flexible), gallery])
 
 
