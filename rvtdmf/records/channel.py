@@ -70,6 +70,7 @@ class Channel:
         label = describe(stated.get("component", ""))
         meta = {**label._asdict(), **stated}
         meta["sensor"] = " ".join(filter(None, (label.sensor, stated.get("sensor"))))
+        meta["event"] = meta.get("event") or meta.get("origin_time")
         for key in ("highpass_hz", "lowpass_hz", "vs30"):
             if meta.get(key, 1) <= 0:
                 del meta[key]

@@ -156,6 +156,18 @@ class Cursor:
                 f"the header declares {count} samples but {found} follow; all were read"
             )
 
+    def check_channels(self, found: int, declared: float | None) -> None:
+        """Refuse a file that ends between channels, unless channels were chosen.
+
+        Agencies also issue each channel alone, and drop a recorder's idle fourth,
+        under the same header; so only two channels of three or more show a cut.
+        """
+        if found == 2 < (declared or 0) and not self.options.channels:
+            self.refuse(
+                f"the file is cut short after {found} of {declared:g} channels; give "
+                "channels to read these alone"
+            )
+
     def check_rows(self, block: Block, columns: int, advice: str = "") -> None:
         """Refuse the first line of `block` that has not `columns` numbers."""
         odd = np.flatnonzero(block.counts != columns)
@@ -182,6 +194,10 @@ class Cursor:
                 "the file is cut short inside its last number; if that number is "
                 "whole, end its line"
             )
+        # Digits of varying length hide a cut, but losing an exponent leaves a spike.
+        column = np.abs(block.values[:: -block.counts[-1]][:200])
+        if column.size == 200 and column[0] > 100 * column[1:].max():
+            self.notes.append("its last value is a spike and ends no line; is it cut?")
 
     def place(self) -> str:
         """Name the line at the cursor."""

@@ -4,7 +4,7 @@ import dataclasses
 import hashlib
 import json
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -93,10 +93,9 @@ class Record:
         return digest.hexdigest()
 
     def _labelled(self, motions: Sequence[Motion]) -> list[Motion]:
-        columns = {k: v for k, v in self.metadata.items() if k not in _OWN_KEYS}
-        # Start times were settled by alignment, and a format is a fact of the file.
-        for key in ("start_time", "format", "raw"):
-            columns.pop(key, None)
+        """Give motions this record's name and columns, but for facts of their file."""
+        facts = (*_OWN_KEYS, "start_time", "format", "raw")
+        columns = {k: v for k, v in self.metadata.items() if k not in facts}
         state = self.metadata.get("processing")
         if state in (STATES[True], STATES[False]):
             columns["raw"] = state == STATES[True]
@@ -123,8 +122,7 @@ def from_folder(
     components: list[Component] = []
     sources: list[Source] = []
     records: list[Record] = []
-    files = each_file(path)
-    for name, found in files:
+    for name, found in each_file(path):
         if isinstance(found, LeftOut):
             records.append(Record(stem(name), {}, problem=str(found)))
             continue
@@ -147,26 +145,11 @@ def from_folder(
         records.append(_record(members, [sources[place] for place in places], settings))
     for place, reason in groups.unusable:
         record = _record([components[place]], [sources[place]], settings)
-        record = dataclasses.replace(record, id=record.id.partition(":")[0])
-        records.append(
-            dataclasses.replace(record, problem=f"{sources[place]}: {reason}")
-        )
+        name, problem = record.id.partition(":")[0], f"{sources[place]}: {reason}"
+        records.append(dataclasses.replace(record, id=name, problem=problem))
     if not any(record.parts for record in records):
         raise InputError(records[0].problem if records else f"{path}: holds no records")
     return with_distinct_ids(sorted(records, key=lambda record: record.id))
-
-
-def load_each(
-    records: Iterable[Record],
-) -> Iterator[tuple[Record, list[Motion]] | LeftOut]:
-    """Yield each record with its horizontals, or its name and why it is left out."""
-    for record in records:
-        try:
-            motions = record.load()
-        except InputError as error:
-            yield LeftOut(record.id, str(error))
-        else:
-            yield record, motions
 
 
 def with_distinct_ids(records: list[Record]) -> list[Record]:
@@ -186,8 +169,6 @@ def _record(
     ]:
         metadata["usable_period_s"] = min(usable)
     metadata["processing"] = STATES[metadata.pop("raw", None)]
-    if "event" not in metadata and "origin_time" in metadata:
-        metadata["event"] = metadata["origin_time"]
     channels: dict[Source, tuple[int, ...]] = {}
     for source, member in zip(sources, members, strict=True):
         channels[source] = (*channels.get(source, ()), member.meta["channel"])

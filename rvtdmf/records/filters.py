@@ -2,7 +2,8 @@
 
 import numbers
 import operator
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -33,16 +34,16 @@ def metadata_table(records: Sequence[Record]) -> pd.DataFrame:
 def select(records: Sequence[Record], filters: Filters) -> list[Record]:
     """Keep the records that meet every condition; see `mask`.
 
-    A file too bad to have any columns is kept, so that it is reported and not lost.
+    A bad record is not dropped for a value that it lacks, so that it is reported.
     """
     if not records:
         return []
-    keep = mask(metadata_table(records), filters)
-    return [
-        record
-        for record, chosen in zip(records, keep, strict=True)
-        if chosen or (record.problem is not None and not record.metadata)
-    ]
+    table = metadata_table(records)
+    is_bad = np.array([record.problem is not None for record in records])
+    keep = np.ones(len(records), dtype=bool)
+    for cells, met in _tested(table, filters):
+        keep &= met | (is_bad & cells.isna().to_numpy())
+    return list(compress(records, keep))
 
 
 def mask(table: pd.DataFrame, filters: Filters) -> Mask:
@@ -56,17 +57,24 @@ def mask(table: pd.DataFrame, filters: Filters) -> Mask:
     >>> mask(table, {"magnitude": {"min": 7}})
     array([False,  True, False])
     """
+    keep = np.ones(len(table), dtype=bool)
+    for _, met in _tested(table, filters):
+        keep &= met
+    return keep
+
+
+def _tested(table: pd.DataFrame, filters: Filters) -> Iterator[tuple[pd.Series, Mask]]:
+    """Yield each filtered column, and which of its cells meet the condition."""
     if not isinstance(filters, Mapping):
         msg = (
             f"filters must be a table such as {{magnitude = {{min = 7}}}}: {filters!r}"
         )
         raise InputError(msg)
-    keep = np.ones(len(table), dtype=bool)
     for name, condition in filters.items():
         column = choose(name, {str(column): column for column in table}, "column")
         with located(f"filter on {name}"):
-            keep &= _meets(table[column], condition)
-    return keep
+            met = _meets(table[column], condition)
+        yield table[column], met
 
 
 def _meets(cells: pd.Series, condition: Any) -> Mask:

@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from rvtdmf import InputError, read
+from rvtdmf import InputError, InputWarning, read
 from rvtdmf.records.flatfile import from_flatfile
 from rvtdmf.records.tables import read_table
+from tests.records import samples
 from tests.records.samples import SAMPLES
 
 pytestmark = pytest.mark.filterwarnings(
@@ -102,6 +103,27 @@ def test_a_cut_inside_the_last_number_shows_even_without_a_count(name, path):
         path.write_bytes(CONTENTS[name][:-lost])
         with pytest.raises(InputError, match=r"cut short|expected numbers"):
             read(path)
+
+
+def test_a_cut_between_channels_shows_where_the_header_counts_them(save):
+    whole = samples.csmip_v1().replace("S/N 0001", "S/N 1 (3 CHNS OF 3 AT STA)")
+    path = save(whole[: whole.rindex("UNCORRECTED")])
+    with pytest.raises(InputError, match="cut short after 2 of 3 channels"):
+        read(path)
+    assert len(read(path, channels=[1, 2])) == 2
+
+
+def test_a_lost_exponent_among_digits_of_any_length_is_suspected(save):
+    values = np.random.default_rng(1).normal(size=300) * 1e-9
+    path = save("\n".join(map(str, [*values, 2.5e-12]))[:-4])
+    with pytest.warns(InputWarning, match="last value is a spike"):
+        read(path, 0.01, "g")
+
+
+def test_a_garbled_first_row_does_not_pass_for_header_where_no_count_tells(save):
+    head, rule, rows = samples.renac().rpartition("_\n")
+    with pytest.raises(InputError, match="line 12: the line above"):
+        read(save(f"{head}{rule}x{rows}"))
 
 
 TABLE = b'Title\nfile_1;magnitude;dt;channel_1\n"a.AT2";7,5;0,01;1\nb.AT2;8;;\n'

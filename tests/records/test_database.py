@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 
 from rvtdmf import InputError, InputWarning
-from rvtdmf.records.database import from_folder, load_each
+from rvtdmf.records.database import from_folder
 from rvtdmf.records.filters import mask, select
 from rvtdmf.records.flatfile import from_flatfile
-from rvtdmf.records.sources import LeftOut
 from tests.records import samples
 from tests.records.samples import GAL, TIME, assert_holds, wrap
 from tests.records.test_plain import workbook
@@ -83,10 +82,12 @@ def test_a_bad_row_or_file_is_named_and_the_rest_load(files, save):
     }
     text = "\n".join(["file_1,channel_1,magnitude", *rows, "data/a.AT2,,7"])
     records = from_flatfile(save(text, "list.csv"))
-    *bad, (_, motions) = load_each(records)
-    for left_out, reason in zip(bad, rows.values(), strict=True):
-        assert reason in left_out.reason
-    assert motions[0].meta["magnitude"] == 7
+    *bad, good = records
+    for record, reason in zip(bad, rows.values(), strict=True):
+        with pytest.raises(InputError, match=reason):
+            record.load()
+    assert good.load()[0].meta["magnitude"] == 7
+    assert select(records, {"magnitude": 7}) == records[-4:]
     assert len({record.id for record in records}) == len(records)
     assert len({record.fingerprint() for record in records}) == len(records)
 
@@ -130,14 +131,13 @@ def test_a_folder_fills_the_columns_and_names_what_it_cannot_use(files):
     assert (three["station"], three["processing"]) == ("CABC", "raw")
     assert records["a+b"].metadata["event"] == "Duzce, Turkey"
     with pytest.warns(InputWarning, match="units=gal was not used"):
-        outcomes = list(load_each(records.values()))
-    assert [len(motions) for _, motions in outcomes[:2]] == [2, 2]
-    reasons = ("cut short", "only a vertical", "give channels")
-    for left_out, reason in zip(outcomes[2:], reasons, strict=True):
-        assert isinstance(left_out, LeftOut)
-        assert reason in left_out.reason
+        assert len(records["a+b"].load()) == 2
+    reasons = {"cut": "cut short", "only.UD": "only a vertical", "plain": "channels"}
+    for name, reason in reasons.items():
+        with pytest.raises(InputError, match=reason):
+            records[name].load()
     chosen = select(list(records.values()), {"magnitude": {"max": 6}})
-    assert [record.id for record in chosen] == ["Three", "cut"]
+    assert [record.id for record in chosen] == ["Three", "cut", "plain"]
 
 
 def test_channels_name_the_horizontals_of_unlabelled_files(files):

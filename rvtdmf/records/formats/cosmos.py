@@ -21,7 +21,7 @@ Numbered = dict[int, float]
 
 def read(cursor: Cursor) -> Iterator[Channel]:
     """Read the channels of acceleration, and pass over any others."""
-    found, other = False, "no acceleration"
+    found, other = 0, "no acceleration"
     while cursor.more():
         first = Header(cursor.peek())
         if first.search("spectr"):
@@ -36,11 +36,12 @@ def read(cursor: Cursor) -> Iterator[Channel]:
         if quantity:
             other = quantity
         else:
-            found = True
+            found += 1
             yield _channel(cursor, Header("\n".join(text + comments)), integers, reals)
         cursor.skip_past(_END)
     if not found:
         refuse_quantity(other)
+    cursor.check_channels(found, fields.declared_channels(cursor))
 
 
 def _announcement(cursor: Cursor) -> tuple[int, int]:

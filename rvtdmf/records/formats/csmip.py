@@ -17,7 +17,9 @@ _DUMMY_DATE = "1980-01-01"
 
 def read(cursor: Cursor) -> Iterator[Channel]:
     """Read each channel; the velocity and displacement of volume 2 are passed over."""
+    found = 0
     while cursor.more():
+        found += 1
         first = cursor.peek().strip().lower()
         fields.require_acceleration(first)
         if first.startswith("uncorrected accel"):
@@ -27,6 +29,7 @@ def read(cursor: Cursor) -> Iterator[Channel]:
         else:
             cursor.refuse(f"expected a channel's header but found {first[:60]!r}")
         cursor.skip_past(_END)
+    cursor.check_channels(found, fields.declared_channels(cursor))
 
 
 def _volume_1(cursor: Cursor) -> Channel:

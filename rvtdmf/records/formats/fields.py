@@ -203,6 +203,11 @@ def fortran_width(line: str) -> int | None:
     return int(match[1]) if match else None
 
 
+def declared_channels(cursor: Cursor) -> float | None:
+    """Return the recorder's channels, from ``(3 Chns of 3 at Sta)``."""
+    return number_in(Header(cursor.text[:2000]).find(r"\( *(\d+) +Chns of"))
+
+
 def labelled_columns(
     cursor: Cursor,
     header: Header,

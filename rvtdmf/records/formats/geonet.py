@@ -25,8 +25,9 @@ def read(cursor: Cursor) -> Iterator[Channel]:
             cursor.exactly(max(int(other), 0), _WIDTH)
         count += 1
         yield Channel(values, dt, "mm/s2", _meta(text))
-    if count < 3:
-        cursor.notes.append(f"has {count} of the usual 3 channels; is it cut short?")
+    cursor.check_channels(count, 3)
+    if count == 1:
+        cursor.notes.append("has one of the usual three channels; is it cut short?")
 
 
 def _meta(text: list[str]) -> dict[str, Any]:

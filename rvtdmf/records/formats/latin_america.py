@@ -64,6 +64,8 @@ def anc(cursor: Cursor) -> Iterator[Channel]:
 def renac(cursor: Cursor) -> Iterator[Channel]:
     """Read the one component of an IG-EPN file, which declares no count."""
     header = Header(cursor.header())
+    if not header.text.rstrip().endswith("___"):
+        cursor.refuse("the line above should be the header's rule, or numbers")
     day, time = header.value("Fecha del evento"), header.value("Hora del registro")
     meta = {
         "component": header.value("Componente"),
