@@ -6,7 +6,8 @@ from rvtdmf.motion import Motion
 from rvtdmf.report.answer import Featured, curve_style, draw_by_damping
 from rvtdmf.report.page import Section
 from rvtdmf.report.plots import PERIOD, Gallery, spread
-from rvtdmf.units import REFERENCE_DAMPING, G
+from rvtdmf.response.factors import reference_index
+from rvtdmf.units import G
 
 
 def spectra_section(featured: Sequence[Featured], dampings: Sequence[float]) -> Section:
@@ -19,9 +20,8 @@ def spectra_section(featured: Sequence[Featured], dampings: Sequence[float]) -> 
         title = featured[0].curves[name].attrs["long_name"].capitalize()
         with together.panel(f"{title} at 5 %", PERIOD, label, log="xy") as axes:
             for one in featured:
-                values = one.curves[name].sel(
-                    damping=REFERENCE_DAMPING, method="nearest"
-                )
+                curves = one.curves[name]
+                values = curves.isel(damping=reference_index(curves["damping"].values))
                 style = {"color": one.colour, **curve_style(values["period"])}
                 axes.plot(values["period"], values / unit, label=one.label, **style)
     each = Gallery(

@@ -122,3 +122,17 @@ def test_the_page_in_a_browser(browser, request, study, width):
     if study == "awkward":
         assert NAME in state["text"]
         assert "<b>gone</b>" in state["text"]
+
+
+@pytest.mark.parametrize(
+    ("periods", "dampings"), [([1], ["5%"]), ([3, 0, 0.5], ["20%", "2%"])]
+)
+def test_grids_that_are_tiny_or_out_of_order_get_their_page(
+    tmp_path, periods, dampings
+):
+    routes = {"rvt": {"magnitude": 6, "distance": 20}, "stochastic": {"count": 1}}
+    given = {"format": 1, "periods": periods, "dampings": dampings, **routes}
+    results = rd.run(given, out=tmp_path)
+    assert results.warnings == []
+    assert results.factors["period_s"].tolist()[: len(periods)] == periods
+    assert "too few records to tell" in results.report.read_text("utf-8")
