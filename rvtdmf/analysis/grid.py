@@ -40,11 +40,7 @@ class Grid:
         held = route.spectra["period"].values
         columns = find_periods(held, periods)
         if period_range is not None:
-            low, high = as_range(period_range)
-            columns = columns[between(held[columns], low, high)]
-            if not columns.size:
-                msg = f"none of the periods lies within {low:g} to {high:g} s"
-                raise InputError(msg)
+            columns = columns[within(held[columns], period_range)]
         return cls(
             route, columns, find_dampings(route.spectra["damping"].values, dampings)
         )
@@ -119,13 +115,17 @@ def between(values: Any, low: float, high: Any) -> NDArray[np.bool_]:
     return (values >= low * (1 - _ROUND_OFF)) & (values <= high * (1 + _ROUND_OFF))
 
 
-def as_range(period_range: ArrayLike) -> tuple[float, float]:
-    """Return the two ends of a range of periods."""
+def within(periods: Array, period_range: ArrayLike) -> NDArray[np.bool_]:
+    """Tell which `periods` lie in a range; refuse one that holds none."""
     ends = as_periods(period_range)
     if ends.size != 2 or ends[0] > ends[1]:
         msg = f"period_range is the shortest and longest period, got {ends.tolist()}"
         raise InputError(msg)
-    return float(ends[0]), float(ends[1])
+    inside = between(periods, *ends)
+    if not inside.any():
+        msg = f"none of the periods lies within {ends[0]:g} to {ends[1]:g} s"
+        raise InputError(msg)
+    return inside
 
 
 def find_periods(held: Array, wanted: ArrayLike | None) -> Indices:

@@ -47,7 +47,8 @@ def nearest(
     name : str
         The label of the group.
     cases : list of str, optional
-        A name for each scenario, whose selection is then a group too.
+        A name for each scenario, whose selection is then a group too, unless all the
+        candidates were taken.
 
     Returns
     -------
@@ -73,6 +74,8 @@ def nearest(
         f"{name}, {case}": places
         for case, places in zip(cases or (), chosen, strict=False)
     }
+    if rows.size <= count:
+        parts = {}  # Each would only repeat the pool.
     found = {name: np.unique(chosen), **parts}
     note = f"all {rows.size} candidates were taken, of {count} asked"
     blank = {f"of {name} {why}": n for why, n in left_out.items() if "blank" in why}
@@ -80,7 +83,7 @@ def nearest(
         pool,
         found=found,
         left_out={**pool.left_out, **blank},
-        notes=dict.fromkeys(found, note) if rows.size < count else {},
+        notes={name: note} if rows.size < count else {},
         parents=dict.fromkeys(parts, name),
     )
 

@@ -75,6 +75,14 @@ def over_period(gallery: Gallery, title: str, y: str, periods: Array) -> Iterato
                     line.set(marker="o", markersize=3.5)
 
 
+def legend_above(axes: Axes, columns: int, size: float = 8.5) -> None:
+    """Raise the top of the axes, and put the legend in the room that this makes."""
+    if count := len(axes.get_legend_handles_labels()[1]):
+        low, high = axes.get_ylim()
+        axes.set_ylim(low, high + (high - low) * 0.01 * size * -(-count // columns))
+        axes.legend(loc="upper center", ncols=columns, fontsize=size)
+
+
 def dots(
     axes: Axes, x: Array, y: Array, colour: object, label: str | None = None
 ) -> None:

@@ -10,6 +10,7 @@ from rvtdmf.report.axes import (
     coloured,
     coloured_dampings,
     few_dampings,
+    legend_above,
     over_period,
     usual_damping,
     words,
@@ -88,6 +89,7 @@ def _by_group(found: xr.Dataset, labels: Sequence[str]) -> Gallery:
                 axes.fill_between(
                     periods, at[edges[0]], at[edges[-1]], color=colour, alpha=0.12, lw=0
                 )
+            legend_above(axes, 3)
     return gallery
 
 
@@ -128,6 +130,7 @@ def _values(found: xr.Dataset, labels: Sequence[str]) -> Table:
     )
     table = tidy(shown).rename(columns={"band": "resampled"})
     table["resampled"] = table.pop("resampled")
+    table = table.dropna(axis=1, how="all")
     caption = (
         f"{words(found.factor)} at {percent(damping)} damping; low and high are the "
         "confidence band. All ordinates are in statistics.csv."

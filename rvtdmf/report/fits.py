@@ -7,7 +7,14 @@ import pandas as pd
 import xarray as xr
 
 from rvtdmf.analysis.fitting.fit import Fit
-from rvtdmf.report.axes import coloured_dampings, dots, few_dampings, over_period, words
+from rvtdmf.report.axes import (
+    coloured_dampings,
+    dots,
+    few_dampings,
+    legend_above,
+    over_period,
+    words,
+)
 from rvtdmf.report.page import Block, Table, Text
 from rvtdmf.report.plots import COLOURS, Gallery, nearest, ramp, spread
 from rvtdmf.units import percent
@@ -63,10 +70,11 @@ def _curve_figures(fits: Mapping[str, Fit]) -> list[Block]:
                 axes.plot(
                     periods, at["fitted"], color=colour, lw=1.8, label=percent(damping)
                 )
+            legend_above(axes, 3)
 
     label, fit = next(iter(fits.items()))
     found, symbol = fit.residuals, words(fit.model.quantity)
-    misses = Gallery(f"The residuals of the fit to {label}.")
+    misses = Gallery(f"The residuals of the fit (group: {label}).")
     with misses.panel(
         "Fitted on observed", f"Observed {symbol}", f"Fitted {symbol}"
     ) as axes:
@@ -105,9 +113,7 @@ def _member_figures(fits: Mapping[str, Fit]) -> list[Block]:
     periods = nearest(
         found["period"].values, [0.5, 1.5, 3] if name == "sa_ratio" else [1, 3, 6]
     )
-    points = Gallery(
-        f"The members of {label} at some periods, and the fitted model (lines)."
-    )
+    points = Gallery(f"Members at some periods, and the fit as lines (group: {label}).")
     for damping in dampings:
         with points.panel(
             f"Damping {percent(damping)}", words(name), symbol, log=log

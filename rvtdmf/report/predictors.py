@@ -13,6 +13,7 @@ from rvtdmf.report.axes import (
     coloured_dampings,
     dots,
     few_dampings,
+    legend_above,
     over_period,
     usual_damping,
     words,
@@ -109,8 +110,8 @@ def _r2_by_period(found: xr.Dataset) -> Gallery:
                     lw=1.1,
                     label=_set_words(label),
                 )
-            axes.set_ylim(0, 1.25)
-            axes.legend(loc="upper left", ncols=2, fontsize=6.5)
+            axes.set_ylim(bottom=0)
+            legend_above(axes, 2, 7)
     return gallery
 
 

@@ -8,7 +8,14 @@ import xarray as xr
 
 from rvtdmf.analysis.grouping import Groups
 from rvtdmf.analysis.ranking import Ranking
-from rvtdmf.report.axes import coloured, few_dampings, over_period, usual_damping, words
+from rvtdmf.report.axes import (
+    coloured,
+    few_dampings,
+    legend_above,
+    over_period,
+    usual_damping,
+    words,
+)
 from rvtdmf.report.page import Block, Table, Text
 from rvtdmf.report.plots import COLOURS, PERIOD, Gallery, ramp, spread
 from rvtdmf.units import percent
@@ -124,16 +131,13 @@ def _curves(rankings: Rankings) -> list[Gallery]:
                         lw=1.2,
                         label=label.split(" (")[0] if len(label) > 30 else label,
                     )
-                low, high = axes.get_ylim()
                 if name == "error_pct":
                     limit = -100 * at.tolerance
-                    low, high = min(low, limit - 2), max(high, 2)
-                    axes.axhspan(low, limit, color="#d55e00", alpha=0.07, lw=0)
                     axes.axhline(0, color="k", lw=0.8)
-                count = len(axes.get_legend_handles_labels()[1])
-                axes.set_ylim(low, high + (high - low) * 0.07 * ((count + 1) // 2))
-                if count:
-                    axes.legend(loc="upper right", ncols=2, fontsize=7)
+                    low = min(axes.get_ylim()[0], limit - 2)
+                    axes.axhspan(low, limit, color=COLOURS[1], alpha=0.07, lw=0)
+                    axes.set_ylim(bottom=low)
+                legend_above(axes, 2, 7.5)
     return [factors, errors]
 
 
@@ -186,7 +190,7 @@ def _unsafe_maps(rankings: Rankings, tolerance: float) -> Gallery:
     gallery = Gallery(
         f"Where each code is unsafe (red: over {percent(tolerance)} too low)"
         + ", taking at each ordinate the group that is worst for it" * several
-        + ". ranking_unsafe.csv lists the periods."
+        + ". Grey is out of its range. ranking_unsafe.csv lists the periods."
     )
     for label, errors in lowest.items():
         periods, dampings = errors["period"].values, errors["damping"].values

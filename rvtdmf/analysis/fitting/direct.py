@@ -9,7 +9,6 @@ from functools import partial
 import numpy as np
 
 from rvtdmf.analysis.fitting.solving import Points, Solution, best, solve
-from rvtdmf.checks import Array
 from rvtdmf.errors import InputError, located
 from rvtdmf.models import forms
 
@@ -108,7 +107,7 @@ def _branch(points: Points, six: list[float], *, strict: bool) -> Solution:
 
 
 def _daneshvar_starts(points: Points) -> list[list[float]]:
-    """Return the most promising starts, by a quick fit for each listed a3 and a6.
+    """Return a start for each listed a3 and a6.
 
     1 − η is a function of damping times one of period, and the logarithm of the
     second is linear in a4 and a5.
@@ -118,17 +117,11 @@ def _daneshvar_starts(points: Points) -> list[list[float]]:
     a1, a2 = -0.2, 1.47  # gives η = 1 at 5 %
     by_damping = 1 + a1 * (-np.log(points.dampings)) ** a2
     by_period = np.maximum(by_damping @ reductions / (by_damping @ by_damping), 1e-3)
-
-    def trial(a3: float, a6: float) -> tuple[float, list[float]]:
-        terms: Array = np.column_stack(
-            [np.ones_like(periods), np.log(a3 + periods), periods**a6]
+    starts = []
+    for a3, a6 in itertools.product(_A3, _A6):
+        terms = (
+            np.column_stack([np.log(a3 + periods), periods**a6]) * by_period[:, None]
         )
-        weighted = terms * by_period[:, None]
-        found = np.linalg.lstsq(weighted[:, 1:], by_period * np.log(by_period))[0]
-        # The constant stands in for what a1 and a2 can take up.
-        free = np.linalg.lstsq(weighted, by_period * np.log(by_period))[0]
-        miss = np.sum((np.exp(terms @ free) - by_period) ** 2)
-        return miss, [a1, a2, a3, found[0], found[1], a6]
-
-    trials = sorted(itertools.starmap(trial, itertools.product(_A3, _A6)))
-    return [start for _, start in trials]
+        a4, a5 = np.linalg.lstsq(terms, by_period * np.log(by_period))[0]
+        starts.append([a1, a2, a3, a4, a5, a6])
+    return starts

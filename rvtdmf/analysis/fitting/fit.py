@@ -1,6 +1,7 @@
 """From a route's factors to a fitted model, with its uncertainty and residuals."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ from rvtdmf.files import PathLike
 from rvtdmf.models.fitted import FittedModel
 from rvtdmf.models.forms import FORMS
 from rvtdmf.models.model import QUANTITIES, describe_range
+from rvtdmf.units import REFERENCE_DAMPING
 
 MOST_POINTS = 200_000
 """Of a fit to every member's own factor; beyond it, the periods are thinned."""
@@ -55,7 +57,8 @@ class Fit:
     ----------
     model : Model
         Used like any of the catalogue's. Its ``fit`` holds ``r2``, ``rmse``,
-        ``points`` and what it was fitted to.
+        ``points``, what it was fitted to, and ``published_r2``: that of the paper's
+        own coefficients on the same points, whether in its range or not.
     coefficients : DataFrame
         ``coefficient``, ``value`` and ``std_error``, which is 0 for one that was held.
     residuals : Dataset
@@ -103,7 +106,7 @@ def fit(
     periods: ArrayLike | None = None,
     period_range: ArrayLike | None = None,
     dampings: Dampings | None = None,
-    resamples: int = 50,
+    resamples: int = 100,
     seed: int = 0,
 ) -> Fit:
     """Fit one of the five papers' forms, by that paper's procedure.
@@ -168,30 +171,20 @@ def fit(
         target = _curve(groups, factor, grid, count, rng)
 
     solution = procedure.solver(target.points, None)
-    errors, basis = solution.errors, "residuals taken as independent"
-    repeats = list(_repeats(procedure, target, solution))
-    if repeats and len(repeats) >= 0.8 * count:
-        errors = {
-            key: (target.widening * np.std([r[key] for r in repeats], axis=0, ddof=1))
-            for key in errors
-        }
-        errors = {
-            key: _without_noise(e, solution.values[key]) for key, e in errors.items()
-        }
-        basis = f"{len(repeats)} resamples of {target.drawn}"
-
+    errors, basis = _uncertainty(procedure, target, solution, count)
     residuals = _residuals(target.points, FORMS[form].function, solution.values, groups)
-    misses = residuals["residual"].values
-    observed = residuals["observed"].values
     facts = {
         "route": groups.route.name,
         "fitted_to": target.words,
-        "points": int(np.isfinite(misses).sum()),
-        "r2": float(1 - np.nanmean(misses**2) / np.nanvar(observed)),
-        "rmse": float(np.sqrt(np.nanmean(misses**2))),
-        "largest_residual": float(np.nanmax(np.abs(misses))),
+        **_goodness(residuals, factor),
         "errors_from": basis,
     }
+    # Daneshvar et al. print 36 sets of coefficients, none of which stands for all.
+    if form != "daneshvar" and factor == FORMS[form].quantity:
+        printed = _residuals(
+            target.points, FORMS[form].function, dict(FORMS[form].published), groups
+        )
+        facts["published_r2"] = _goodness(printed, factor)["r2"]
     model = FittedModel(
         name or f"{form}_fit",
         form,
@@ -288,20 +281,34 @@ def _members(
     return _Target(points, words, drawn, resamples, draws.widening)
 
 
-def _repeats(
-    procedure: Procedure, target: _Target, first: Solution
-) -> Iterator[Coefficients]:
-    """Fit each resample, passing over one that has too few points."""
+def _uncertainty(
+    procedure: Procedure, target: _Target, first: Solution, count: int
+) -> tuple[Coefficients, str]:
+    """Return the standard errors, and what they come from."""
+    repeats = []
     for points in target.resamples:
-        try:
-            yield procedure.solver(points, first).values
-        except InputError:
-            continue
+        with suppress(InputError):  # A resample may have too few points.
+            repeats.append(procedure.solver(points, first).values)
+    if not repeats or len(repeats) < 0.8 * count:
+        return first.errors, "residuals taken as independent"
+    errors = {}
+    for key in first.errors:
+        shifts = np.subtract([repeat[key] for repeat in repeats], first.values[key])
+        errors[key] = (target.widening * shifts.std(axis=0, ddof=1)).tolist()
+    return errors, f"{len(repeats)} resamples of {target.drawn}"
 
 
-def _without_noise(error: Any, value: Any) -> Any:
-    """Make the spread of a coefficient that was held exactly 0."""
-    return np.where(error > 1e-12 * np.abs(value), error, 0.0).tolist()
+def _goodness(residuals: xr.Dataset, factor: str) -> dict[str, float]:
+    """Measure the fit, leaving out 5 % where the factor is 1 by definition."""
+    trivial = np.isclose(residuals["damping"], REFERENCE_DAMPING) & (factor != "dmfa")
+    judged = residuals.isel(damping=~trivial | trivial.all())
+    misses, spread = judged["residual"].values, np.nanvar(judged["observed"])
+    return {
+        "points": int(np.isfinite(misses).sum()),
+        "r2": float(1 - np.nanmean(misses**2) / spread) if spread else np.nan,
+        "rmse": float(np.sqrt(np.nanmean(misses**2))),
+        "largest_residual": float(np.nanmax(np.abs(misses))),
+    }
 
 
 def _residuals(

@@ -23,9 +23,8 @@ from rvtdmf.study.analyses.comparison import add_ranking
 from rvtdmf.study.analyses.parts import (
     POOLED,
     FitTable,
-    Part,
-    PeriodRange,
     Predictors,
+    RangedPart,
     Statistics,
     WindowSearch,
     Work,
@@ -45,10 +44,9 @@ def _forms(given: Any) -> Any:
     return [{"form": one} if isinstance(one, str) else one for one in listed(given)]
 
 
-class RankingTable(Part):
+class RankingTable(RangedPart):
     """``ranking``: where the analysis's models are compared."""
 
-    period_range: PeriodRange | None = None
     tolerance: Annotated[float, AfterValidator(as_tolerance)] = 0.05
 
 

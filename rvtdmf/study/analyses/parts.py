@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 from rvtdmf.analysis import regression, windows
 from rvtdmf.analysis.bands import as_confidence, as_percentiles, statistics
 from rvtdmf.analysis.fitting.fit import as_form, fit
-from rvtdmf.analysis.grid import as_factor, as_range, find_dampings, find_periods
+from rvtdmf.analysis.grid import as_factor, find_dampings, find_periods, within
 from rvtdmf.analysis.grouping import Groups
 from rvtdmf.analysis.resampling import as_resamples
 from rvtdmf.files import safe_stem
@@ -36,7 +36,8 @@ def _checked(check: Any) -> AfterValidator:
 
 
 Window = Annotated[list[float], _checked(as_window)]
-PeriodRange = Annotated[list[float], _checked(as_range)]
+
+POOLED = "all groups"
 
 
 @dataclass
@@ -80,6 +81,22 @@ class Part(Table):
             find_dampings(study.dampings, self.dampings)
 
 
+class RangedPart(Part):
+    """A part that may also be confined to a range of periods."""
+
+    period_range: list[float] | None = None
+
+    def check(self, study: Study) -> None:
+        """Check the range too."""
+        super().check(study)
+        if self.period_range is not None:
+            with at("period_range"):
+                within(
+                    study.periods[find_periods(study.periods, self.periods)],
+                    self.period_range,
+                )
+
+
 class Statistics(Part):
     """``statistics``: the factor's centre, scatter and confidence band by group."""
 
@@ -98,14 +115,13 @@ class Statistics(Part):
         work.blocks += statistics_blocks(work.groups, found)
 
 
-class Predictors(Part):
+class Predictors(RangedPart):
     """``predictors``: regressions of the members' factors."""
 
     sets: Annotated[Names, _checked(regression.as_sets)] = Field(
         default=list(regression.PREDICTORS)
     )
     factor: Factor = "eta"
-    period_range: PeriodRange | None = None
     window: Window = Field(default=list(WINDOW))
 
     def run(self, work: Work) -> None:
@@ -142,14 +158,13 @@ class WindowSearch(Part):
         work.blocks += window_blocks(found)
 
 
-class FitTable(Part):
+class FitTable(RangedPart):
     """An entry of ``fits``: one form, fitted to each group or to all pooled."""
 
     form: Annotated[str, AfterValidator(as_form)]
     factor: Annotated[str, one_of(QUANTITIES, "factor")] | None = None
-    period_range: PeriodRange | None = None
     pool: bool | None = None
-    resamples: Resamples = 50
+    resamples: Resamples = 100
 
     def run(self, work: Work) -> dict[str, Model]:
         """Add the fits' files, tables and figures; return each group's model."""
@@ -173,10 +188,7 @@ class FitTable(Part):
                     "form": self.form,
                     "factor": found.model.quantity,
                 }
-                facts = {
-                    k: found.model.fit[k]
-                    for k in ("points", "r2", "rmse", "errors_from")
-                }
+                facts = {k: v for k, v in found.model.fit.items() if k != "route"}
                 work.add(
                     "fits",
                     found.coefficients.assign(**facts, file=files[label]),
@@ -188,6 +200,3 @@ class FitTable(Part):
         if fits:
             work.blocks += fit_blocks(fits, files)
         return {label: found.model for label, found in fits.items()}
-
-
-POOLED = "all groups"

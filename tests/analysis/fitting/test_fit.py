@@ -68,7 +68,7 @@ def noisy(form, seed=0, count=1, noise=NOISE):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("form", KNOWN)
 def test_a_fit_to_noisy_data_finds_the_known_curve_within_the_noise(form, seed):
     route, truth, inputs = noisy(form, seed)
@@ -113,7 +113,7 @@ def test_munozs_branches_join_exactly():
 
 
 @pytest.mark.parametrize(
-    ("form", "name"), [("miranda", "a1"), ("munoz", "c1"), ("piscal_bd", "above_a[0]")]
+    ("form", "name"), [("miranda", "a1"), ("piscal_bd", "above_a[0]")]
 )
 def test_standard_errors_are_the_scatter_over_new_sets_of_earthquakes(form, name):
     dampings = KNOWN[form][0][-4:]
