@@ -34,7 +34,9 @@ def stream(
 def shape_ensemble(frame: Frame, band: Grid, seed: int) -> Array:
     """Return the amplitudes, which are remembered for a suite made in pieces."""
     # A mean spectrum is smooth, so every other period will do.
-    spaced = np.geomspace(*band.periods[[0, -1]], max(5, band.periods.size // 2))
+    spaced = np.geomspace(
+        band.periods[0], band.periods[-1], max(5, band.periods.size // 2)
+    )
     psa = np.interp(spaced, band.periods, band.psa)
     band = Grid(spaced, band.dampings[: spaced.size], psa)
     return _shaped(frame.dt, frame.weight.tobytes(), np.array(band).tobytes(), seed)

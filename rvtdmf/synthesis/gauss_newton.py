@@ -36,13 +36,15 @@ def gauss_newton(
     pga: float | None,
     tolerance: float,
     iterations: int,
+    gentle: bool = False,
 ) -> Array:
     """Match a record that is at rest and has the target's broad shape.
 
     It works in rounds until it is well inside `tolerance`, or has taken `iterations`
     steps, and returns the best record that it has seen. What small steps leave is a
     narrow dip, where the bursts at one period cancel. So between rounds the dips join
-    the matched periods, and the phases around the deepest are turned.
+    the matched periods, and the phases around the deepest are turned. That changes
+    the waveform, so with `gentle` it is a last resort.
     """
     basis = frame.baseline.drift_basis(frame.dt, goal.period_range[1])
     ground = [] if pga is None else [Grid(np.zeros(1), np.zeros(1), np.array([pga]))]
@@ -60,6 +62,8 @@ def gauss_newton(
             grid = goal.matched.take(goal.matched.dampings >= damping)
             acc = _descend(acc, frame, basis, grid, _ROUND // 2, tolerance / 10)
     largest, mean = np.multiply(tolerance, (0.7, 0.12) if several else (0.5, 0.05))
+    if gentle:
+        largest = 0.75 * tolerance
     added = np.zeros(errors.size, dtype=bool)
     turns = itertools.cycle(_TURNS)
     for done in range(0, iterations, _ROUND):
@@ -70,11 +74,12 @@ def gauss_newton(
         stalled = found[1] > _PROGRESS * cost
         if found[1] < cost:
             best, (errors, cost) = acc, found
-        if np.abs(errors).max() < largest and np.abs(errors).mean() < mean:
+        settled = np.abs(errors).mean() < mean or (gentle and stalled)
+        if settled and np.abs(errors).max() < largest:
             break
         added |= _dips(errors, goal.searched)
         acc = best
-        if stalled or (not several and errors.min() < -largest):
+        if stalled or (not (several or gentle) and errors.min() < -largest):
             dip = np.log(goal.searched.periods[errors.argmin()])
             phase = next(turns)(frame.log_periods - dip)
             acc = frame.filtered(best, np.exp(1j * np.pi * phase))

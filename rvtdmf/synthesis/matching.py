@@ -46,7 +46,7 @@ def match(
 
     A record is scaled, filtered to the target's broad shape, and then changed as
     little as will do, where it is strong. One that fits already (within `tolerance`,
-    and a tenth of it on average) is returned sample for sample as it was.
+    and a fifth of it on average) is returned sample for sample as it was.
 
     Parameters
     ----------
@@ -134,7 +134,7 @@ class _Matcher:
         given = acc = stacked(member)
         misfit = summarise(over_target(acc, dt, goal.judged), goal.judged)
         scale = 1.0
-        if misfit["largest"] > self.tolerance or misfit["mean"] > self.tolerance / 10:
+        if misfit["largest"] > self.tolerance or misfit["mean"] > self.tolerance / 5:
             with one_blas_thread():
                 acc, scale = self._adjusted(given, dt)
             misfit = summarise(over_target(acc, dt, goal.judged), goal.judged)
@@ -184,6 +184,7 @@ class _Matcher:
             pga=None,
             tolerance=self.tolerance,
             iterations=self.iterations,
+            gentle=True,
         )
         return acc, float(scale / peak)
 
