@@ -94,7 +94,7 @@ def pair_horizontals(
             pairs.append(aligned(*(given[place] for place in places)))
         else:
             reasons[places[0]] = (
-                "has no one other horizontal of the same event, station and sensor"
+                "has no partner at right angles of its event, station and sensor"
             )
     return pairs, [LeftOut(given[n].name, reasons[n]) for n in sorted(reasons)]
 

@@ -44,6 +44,9 @@ WAYS = {
     "typeset minus": ROWS.replace("-", "\u2212"),
     "count and step": "4 0.02\n" + ROWS.replace(",", " "),
     "count and step, one column": "4 0.02\n0.0063\n-1.25\n0\n12.5\n",
+    "dated": "2010-02-27\n1940 NS\n" + ROWS,
+    "settings under the headings": "time acc\ndt 0.02\n" + ROWS.replace(",", " "),
+    "under the header of an AT2": "NPTS=4, DT=0.02\n" + ROWS.replace(",", " "),
     "milliseconds": "Time (ms),Acc\n0,0.0063\n20,-1.25\n40,0\n60,12.5\n",
     "time last": "acc,time\n0.0063,0\n-1.25,0.02\n0,0.04\n12.5,0.06\n",
     "index": ",t,acc\n" + "".join(f"{n},{r}\n" for n, r in enumerate(ROWS.split())),
@@ -111,6 +114,11 @@ def test_an_ambiguity_names_the_option_that_settles_it(
     assert [m.acc.tolist() for m in read(path, 0.02, "m/s2", **option)] == expected
 
 
+def test_a_first_line_that_counts_the_samples_is_no_sample(save):
+    (motion,) = read(save("12\n" + "0.5\n-0.25\n" * 6), 0.01, "m/s2")
+    assert motion.acc.tolist() == [0.5, -0.25] * 6
+
+
 def test_a_wrapped_series_with_a_short_last_row_is_one_channel(save):
     (motion,) = read(save("5 2 3 4 1\n1 2 3 4 5\n6 7\n"), 0.01, "m/s2")
     assert motion.acc.tolist() == [5, 2, 3, 4, 1, 1, 2, 3, 4, 5, 6, 7]
@@ -139,7 +147,8 @@ def test_columns_are_numbered_as_in_the_file_and_named_by_their_headings(save):
         ("t,acc\n" + ROWS + ROWS, "time does not advance after sample 4"),
         ("9 0.02\n" + ROWS.replace(",", " "), "declares 9 values, but 4 follow"),
         ("0 1.5\n1 2.5\n2 0.5\n4 1.5\n", "counts samples, but with gaps"),
-        ("".join(f"0.{n}5,\n" for n in range(10)), "leaves no acceleration"),
+        ("".join(f"{n / 50},\n" for n in range(10)), "leaves no acceleration"),
+        ("300\n0.5\n0.25\n", "line 1: 300 looks like a count, but 2 rows follow"),
         ("0.5\n", "at least two samples"),
         ("time,velocity\n" + ROWS, "holds velocity"),
         ("t (s),u (cm)\n" + ROWS, "holds displacement"),

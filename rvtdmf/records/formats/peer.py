@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from rvtdmf.records.channel import Channel
 from rvtdmf.records.cursor import Cursor
 from rvtdmf.records.formats import fields
@@ -48,7 +50,17 @@ def read(cursor: Cursor) -> Iterator[Channel]:
         "highpass_hz": fields.number_in(about.find(r"\bHP *= *(\S+)")),
         "lowpass_hz": fields.number_in(about.find(r"\bLP *= *(\S+)")),
     }
-    yield Channel(cursor.samples(count), dt, units, meta)
+    if _has_times(cursor, dt):
+        yield Channel(cursor.samples(count, columns=2)[:, 1], dt, units, meta)
+    else:
+        yield Channel(cursor.samples(count), dt, units, meta)
+
+
+def _has_times(cursor: Cursor, dt: float) -> bool:
+    """Tell whether someone has put rows of time and value under this header."""
+    values, counts, cursor.position = cursor.block(enough=8)
+    steps = np.diff(values[::2])
+    return bool(steps.size and (counts == 2).all() and np.allclose(steps, dt, rtol=0.1))
 
 
 def _title(line: str) -> dict[str, Any]:

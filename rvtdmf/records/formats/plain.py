@@ -72,10 +72,13 @@ def _numbers(cursor: Cursor) -> Block:
 def _without_count_line(
     cursor: Cursor, block: Block
 ) -> tuple[Block, int | None, float | None]:
-    """Recognise a first line of count and step, where the rest bears it out."""
+    """Recognise a first line of the count, or count and step, if the rest agrees."""
     values, counts, start = block
-    if counts.size < 3 or counts[0] != 2 or cursor.options.layout == "columns":
+    if counts.size < 3 or counts[0] > 2 or cursor.options.layout == "columns":
         return block, None, None
+    rest = Block(values[counts[0] :], counts[1:], cursor.text.find("\n", start) + 1)
+    if counts[0] == 1:
+        return _without_count(cursor, block, rest), None, None
     dt, count = sorted(values[:2].tolist())
     if not (0 < dt < 1 < count and count.is_integer()):
         return block, None, None
@@ -85,8 +88,23 @@ def _without_count_line(
         if not timed or continues:
             return block, None, None
     at_most(count, MAX_SAMPLES, "samples declared")
-    rest = Block(values[2:], counts[1:], cursor.text.find("\n", start) + 1)
     return rest, int(count), dt
+
+
+def _without_count(cursor: Cursor, block: Block, rest: Block) -> Block:
+    """Drop a lone first number that counts the rest; refuse one that looks to."""
+    first = float(block.values[0])
+    if first < 10 or not first.is_integer() or not (rest.values % 1).any():
+        return block
+    if first in (rest.values.size, rest.counts.size):
+        return rest
+    if first > 20 * np.abs(rest.values).max():
+        cursor.position = block.start
+        cursor.refuse(
+            f"{first:g} looks like a count, but {rest.counts.size} rows follow; give "
+            'skip_rows if it is no sample, or layout="columns" if it is one'
+        )
+    return block
 
 
 def _table(cursor: Cursor, block: Block) -> Array:
@@ -130,9 +148,9 @@ def _take_time(
         return None, columns
     first, *others = columns
     if not others:
-        ramp = first.values.size > 9 and even_step(first.values) is not None
-        if options.layout or ramp:
-            msg = "its one column is time or a count, which leaves no acceleration"
+        step = even_step(first.values) if first.values.size > 9 else None
+        if options.layout or (step and step == options.dt):
+            msg = "its one column is time, which leaves no acceleration"
             raise InputError(msg)
         return None, columns
     counting = _advances(first.values) and np.median(np.diff(first.values)) >= 1

@@ -19,6 +19,8 @@ LIKE_A_SAMPLE = re.compile(
 )
 SKIP_ADVICE = "; if it belongs to the header, give skip_rows"
 
+_DATED = re.compile(r"\s*(\d{1,4}([-/])\d\d?\2\d{1,4}|(19|20)\d\d +[A-Za-z]{2})")
+_SETTING = re.compile(r"(?i)\s*(dt|npts)\b|[^\d]*[=:]")
 _QUANTITIES = {
     SPECTRUM: r"^per$|\b(per[ií]od\w*|freq\w*|frec\w*|p?s[avd]|fas)\b",
     ACCELERATION: r"\bac+(el\w*)?\b",
@@ -65,13 +67,13 @@ def take_title(cursor: Cursor) -> list[str]:
     lines: list[str] = []
     last = cursor.position
     for _ in range(MAX_HEADER_LINES):
-        if not cursor.more() or DATA_LINE.fullmatch(cursor.peek()):
+        if not cursor.more() or _is_data(cursor.peek()):
             break
         place, line = cursor.position, cursor.line()
         if _cells(line):
             lines.append(line)
             last = place
-    if not DATA_LINE.fullmatch(cursor.peek()):
+    if not _is_data(cursor.peek()):
         msg = "is in no known format of records, and has no rows of numbers alone"
         raise InputError(msg)
     if lines and _is_damaged_sample(lines, len(_cells(cursor.peek()))):
@@ -106,6 +108,10 @@ def _split(line: str, width: int) -> list[str]:
     return [] if len(cells) != width or is_sentence else [c.strip(' "') for c in cells]
 
 
+def _is_data(line: str) -> bool:
+    return bool(DATA_LINE.fullmatch(line)) and not _DATED.match(line)
+
+
 def _cells(line: str) -> list[str]:
     return re.findall(r'[^\s,;|"]+', line)
 
@@ -113,6 +119,8 @@ def _cells(line: str) -> list[str]:
 def _is_damaged_sample(title: list[str], width: int) -> bool:
     """Tell whether the title's last line is rather the first row, with a fault."""
     cells = _cells(title[-1])
+    if _DATED.match(title[-1]) or _SETTING.match(title[-1]):
+        return False
     wordy = re.search(r"[A-Za-z]{4}", title[-1]) and not re.search(
         r"(?i)#|infinity", title[-1]
     )
@@ -120,7 +128,7 @@ def _is_damaged_sample(title: list[str], width: int) -> bool:
         return True
     above = column_headings(title[:-1], width)
     under_headings = any(h.quantity in (TIME, ACCELERATION) for h in above)
-    is_remark = title[-1].lstrip()[0] in "#$%!" or re.search("[=:]", title[-1])
+    is_remark = title[-1].lstrip()[0] in "#$%!"
     return under_headings and not is_remark and bool(DATA_LINE.fullmatch(cells[-1]))
 
 
