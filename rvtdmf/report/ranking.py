@@ -59,7 +59,9 @@ def ranking_blocks(rankings: Rankings) -> list[Block]:
     if len(by_group) > len(overall):
         caption = "Over all groups: the mean error (bias), and the mean absolute error."
         blocks.append(Table(overall, caption))
-    caption = "By group, ranked by mean absolute error; all rows are in ranking.csv."
+    else:
+        by_group = by_group.drop(columns="group")
+    caption = "Ranked by mean absolute error; ranking.csv has every group."
     blocks += [Table(by_group, caption), *_curves(rankings), _by_scenario(rankings)]
     return [*blocks, _unsafe_maps(rankings, tolerance)]
 
@@ -111,12 +113,11 @@ def _curves(rankings: Rankings) -> list[Gallery]:
     colours = {
         m: COLOURS[i % len(COLOURS)] for i, m in enumerate(dict.fromkeys(everyone))
     }
+    panels = [(factors, "predicted"), (errors, "error_pct")][: 1 + (len(rankings) == 1)]
     for title, factor, at in _views(rankings):
         periods = at["period"].values
-        for gallery, name, y in (
-            (factors, "predicted", words(factor)),
-            (errors, "error_pct", "Error (%)"),
-        ):
+        for gallery, name in panels:
+            y = words(factor) if name == "predicted" else "Error (%)"
             with over_period(gallery, title, y, periods) as axes:
                 if name == "predicted":
                     axes.plot(periods, at[factor], "k", lw=2.2)
