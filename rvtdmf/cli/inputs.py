@@ -65,8 +65,8 @@ class Inputs:
         """Say what was left out; exit with 2 for a bad file that was named outright."""
         if self._raw and self.done:
             say(
-                f"warning: raw records were used as stored ({len(self._raw)}, such as "
-                f"{self._raw[0]}); --process detrend=mean removes any offset"
+                f"note: raw records had their mean removed ({len(self._raw)}, such as "
+                f"{self._raw[0]}); --process detrend=none keeps them as stored"
             )
         if not self._left_out:
             return
@@ -93,15 +93,21 @@ class Inputs:
     def _processed(
         self, name: str, motions: list[Motion]
     ) -> Iterator[tuple[str, list[Motion]]]:
-        from rvtdmf.records.processing import process
+        from rvtdmf.records.processing import Processing, process
 
-        if self.steps is None:
-            if any(m.meta.get("raw") and not m.meta.get("processing") for m in motions):
-                self._raw.append(name)
+        steps = self.steps
+        if steps is None and any(map(_keeps_its_offset, motions)):
+            steps = Processing(detrend="mean")
+            self._raw.append(name)
+        try:
+            ready = [process(m, steps) if steps else m for m in motions]
+        except InputError as error:
+            self._left_out.append(str(error))
         else:
-            try:
-                motions = [process(motion, self.steps) for motion in motions]
-            except InputError as error:
-                self._left_out.append(str(error))
-                return
-        yield name, motions
+            yield name, ready
+
+
+def _keeps_its_offset(motion: Motion) -> bool:
+    """Tell a raw record whose offset, which can exceed its signal, may be in it."""
+    steps = {step["step"] for step in motion.meta.get("processing", ())}
+    return bool(motion.meta.get("raw")) and "detrend" not in steps

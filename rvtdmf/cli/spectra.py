@@ -45,7 +45,7 @@ def command(
             "--process",
             metavar="KEY=VALUE",
             help="Process each record first, as in detrend=mean,highpass=0.1. "
-            "[default: as stored]",
+            "[default: only a raw record's mean is removed]",
         ),
     ] = None,
     measures: Annotated[

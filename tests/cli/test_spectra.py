@@ -50,6 +50,19 @@ def test_el_centro_on_the_command_line(cli, shared):
     assert agency["psa_g"][0] == pytest.approx(0.6403, abs=5e-5)
 
 
+def test_a_raw_records_offset_is_removed_unless_asked_otherwise(cli, shared):
+    path = shared / "records/formats/colombia_anc/19940606204739_CVHER.anc"
+    expected = pd.read_csv(shared / "records/formats/expected.csv")
+    expected = expected[expected["path"].str.endswith(path.name)]
+    for options, column in (
+        ((), "pga_m_s2_mean_removed"),
+        (("--process", "detrend=none"), "pga_m_s2_as_stored"),
+    ):
+        done = cli("spectra", path, "--periods", 0, "--damping", "5%", *options)
+        assert_allclose(table(done)["sa_g"] * 9.80665, expected[column], rtol=1e-5)
+        assert ("mean removed" in done.stderr) == (not options)
+
+
 def test_plain_text_takes_its_units_step_and_processing(cli, tmp_path):
     motion = shaking(2)
     np.savetxt(tmp_path / "=b.txt", 100 * motion.acc + 7)
