@@ -2,10 +2,17 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import config, njit
+
+from rvtdmf.errors import InputError
+
+if config.DISABLE_JIT:  # type: ignore[attr-defined]
+    _msg = "the kernel runs only as compiled code; unset NUMBA_DISABLE_JIT"
+    raise InputError(_msg)
 
 # Fused multiply-adds are the only liberty taken with floating point.
 _OPTIONS: dict[str, Any] = {
@@ -33,9 +40,17 @@ def entry(function: Callable[..., Any]) -> Any:
     # function. With the digest in that name, a change to any kernel file recompiles.
     function.__qualname__ += f"_{_DIGEST}"
     try:
-        return njit(cache=True, nogil=True, **_OPTIONS)(function)
+        compiled: Any = njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # Neither the package nor the user's cache can be written.
         return njit(nogil=True, **_OPTIONS)(function)
+    save = compiled._cache.save_overload
+
+    def save_if_there_is_room(*arguments: Any) -> None:
+        with suppress(OSError):
+            save(*arguments)
+
+    compiled._cache.save_overload = save_if_there_is_room
+    return compiled
 
 
 def inner(function: Callable[..., Any]) -> Any:

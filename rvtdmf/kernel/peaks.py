@@ -61,34 +61,47 @@ _ROOM = 1 - 1e-10
 
 
 class PeakFinder:
-    """Oscillators of given periods (s, positive) and dampings, ready for one `dt`."""
+    """Oscillators of given periods (s, positive) and dampings, ready for one `dt`.
 
-    def __init__(self, periods: Array, dampings: Array, dt: float) -> None:
+    `places` are the columns in which `fill` puts them; by default, the first ones.
+    """
+
+    def __init__(
+        self,
+        periods: Array,
+        dampings: Array,
+        dt: float,
+        places: np.ndarray | None = None,
+    ) -> None:
         self._dt, self._count = dt, len(periods)
         self._batches = batches(periods, dampings, dt)
+        if places is not None:
+            self._batches = [b._replace(places=places[b.places]) for b in self._batches]
 
-    def __call__(
-        self, acc: Array, wanted: Sequence[int] = (0, 1, 2), *, sampled: bool = False
-    ) -> tuple[Array, Array]:
-        """Return peaks in SI and their times in s, each shaped (wanted, oscillator).
+    def __call__(self, acc: Array, wanted: Sequence[int] = (0, 1, 2)) -> Array:
+        """Return true peaks and their times, shaped (2, wanted, oscillator)."""
+        found = np.empty((2, len(wanted), self._count))
+        self.fill(found, acc, wanted, sampled=False)
+        return found
 
-        `wanted` picks among displacement (0), velocity (1) and acceleration (2). With
-        `sampled`, peaks are read as agencies do, and not after the last sample.
+    def fill(
+        self, found: Array, acc: Array, wanted: Sequence[int], *, sampled: bool
+    ) -> None:
+        """Put peaks in SI in ``found[0]``, and their times in s in any ``found[1]``.
+
+        `wanted` names each row there: displacement (0), velocity (1) or acceleration
+        (2). With `sampled`, peaks are read as agencies do, and not after the record.
         """
         (samples,), steps, unit = normalised([acc], tail=not sampled)
-        rows = list(wanted)
-        floors = np.full(3, np.inf)
-        floors[rows] = 0.0
-        found = np.empty((2 * _TIMES, self._count))
+        span_limits = span_limits_of(samples)
+        units = np.array([si_factors(unit, self._dt), np.full(3, self._dt)])
+        results = np.array(wanted, np.int64), units, found
         room = steps // SPAN + 1
         spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
-        span_limits = span_limits_of(samples)
         scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
         for batch in self._batches:
             track = new_track(samples, batch.stride)
-            _find(track, span_limits, steps, batch, floors, sampled, scratch, found)
-        peaks = found[rows] * si_factors(unit, self._dt)[rows, None]
-        return peaks, found[_TIMES:][rows] * self._dt
+            _find(track, span_limits, steps, batch, sampled, scratch, results)
 
 
 @entry
@@ -97,39 +110,45 @@ def _find(
     span_limits: Array,
     steps: int,
     batch: Batch,
-    floors: Array,
     sampled: bool,
     scratch: tuple[Array, Array, Array, np.ndarray],
-    found: Array,
+    results: tuple[np.ndarray, Array, Array],
 ) -> None:
+    wanted, units, found = results
     stride, theta, xi, places = batch
     group, best, spans, starts = scratch
     for row in range(len(theta)):
         fill_group(group, theta, xi, row, stride)
         sweep(track.features, stride, group, track.marks)
-        _mark_peaks(group, track.marks, steps // stride.samples, floors, best)
+        _mark_peaks(group, track.marks, steps // stride.samples, wanted, best)
         count = _screen(track, span_limits, steps, stride, group, best, spans, starts)
         _solve(track.acc, steps, sampled, group, spans, starts, count, best)
         for lane in range(LANES):
             if row * LANES + lane < len(places):
-                for result in range(2 * _TIMES):
-                    found[result, places[row * LANES + lane]] = best[result, lane]
+                place = places[row * LANES + lane]
+                for kind in range(len(found)):
+                    for index in range(len(wanted)):
+                        value = best[kind * _TIMES + wanted[index], lane]
+                        found[kind, index, place] = value * units[kind, wanted[index]]
 
 
 @inline
 def _mark_peaks(
-    group: Array, marks: Array, last: int, floors: Array, best: Array
+    group: Array, marks: Array, last: int, wanted: np.ndarray, best: Array
 ) -> None:
     """Start `best` from the largest responses at the ends of chunks."""
     k, c = load(group, K), load(group, C)
-    top = spread(floors[0]), spread(floors[1]), spread(floors[2])
+    top = spread(0.0), spread(0.0), spread(0.0)
     for mark in range(last + 1):
         top = largest(
             top, sizes(k, c, load(marks, 2 * mark), load(marks, 2 * mark + 1))
         )
     for quantity in range(3):
-        store(best, quantity, top[quantity] * _ROOM)
+        # No bound reaches infinity, so what is not wanted is not searched for.
+        store(best, quantity, spread(np.inf))
         store(best, _TIMES + quantity, spread(0.0))
+    for index in range(len(wanted)):
+        store(best, wanted[index], top[wanted[index]] * _ROOM)
 
 
 @inline

@@ -45,7 +45,8 @@ class Stride(NamedTuple):
 
 def stride_lengths(theta: Array) -> Array:
     """Return the longest chunk that is under a radian, or 0 if there is none."""
-    fitting = np.minimum(2 ** np.floor(-np.log2(theta)), LONGEST)
+    _, exponent = np.frexp(1 / theta)
+    fitting = np.minimum(np.ldexp(0.5, exponent), LONGEST)
     return np.where(fitting < SHORTEST, 0.0, fitting)
 
 

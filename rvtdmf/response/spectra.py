@@ -77,12 +77,13 @@ def response_spectra(
     suite = as_motions(motions)
     periods, dampings = as_periods(periods), as_dampings(dampings)
     names, reading = as_quantities(quantities), as_reading(peaks)
+    times = bool(times)
     shape = (len(suite), dampings.size, periods.size)
     at_most(len(suite) * dampings.size * periods.size, MAX_ORDINATES, "ordinates")
     found, pga = _peaks(suite, periods, dampings, names, reading, threads, times)
 
     single = isinstance(motions, Motion)
-    found = found.reshape(len(found), len(names), *shape[single:])
+    found = np.moveaxis(found, 0, 2).reshape(1 + times, len(names), *shape[single:])
     labels = unique_labels((motion.name for motion in suite), "motion")
     spectra = spectra_dataset(
         dict(zip(names, found[0], strict=True)),
@@ -107,7 +108,7 @@ def _peaks(
     threads: int | None,
     times: bool,
 ) -> tuple[Array, Array]:
-    """Return peaks, then any times, on (kind, name, motion, oscillator); and PGAs."""
+    """Return peaks, then any times, on (motion, kind, name, oscillator); and PGAs."""
     from rvtdmf.kernel.bank import shares
     from rvtdmf.kernel.peaks import PeakFinder
     from rvtdmf.kernel.threads import thread_count, threaded
@@ -119,25 +120,25 @@ def _peaks(
     threads = thread_count(threads, work)
     # A long suite is shared out by motion; a short one, by oscillator as well.
     parts = shares(period, damping, 1 if len(suite) >= 8 * threads else threads)
-    found = np.zeros((1 + times, len(names), len(suite), dampings.size * periods.size))
+    found = np.zeros((len(suite), 1 + times, len(names), dampings.size * periods.size))
     pga = np.zeros(len(suite))
 
     @lru_cache(maxsize=8 * threads)
     def finder(dt: float, part: int) -> PeakFinder:
-        return PeakFinder(period[parts[part]], damping[parts[part]], dt)
+        share = parts[part]
+        return PeakFinder(period[share], damping[share], dt, places[share])
 
     def solve(task: tuple[int, int]) -> None:
         index, part = task
         acc, dt = reading.ground(suite[index])
         if places.size:
-            results = finder(dt, part)(acc, wanted, sampled=reading.sampled)
-            found[:, :, index, places[parts[part]]] = results[: 1 + times]
+            finder(dt, part).fill(found[index], acc, wanted, sampled=reading.sampled)
         if rigid.size and part == 0:
             sample = np.abs(acc).argmax()
             pga[index] = abs(acc[sample])
             if "sa" in names:
-                found[0, -1, index, rigid] = pga[index]
-                found[1:, -1, index, rigid] = sample * dt
+                found[index, 0, -1, rigid] = pga[index]
+                found[index, 1:, -1, rigid] = sample * dt
 
     tasks = [(i, part) for i in range(len(suite)) for part in range(len(parts))]
     done: Iterable[None] = threaded(solve, tasks, threads)

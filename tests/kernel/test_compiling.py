@@ -31,12 +31,12 @@ def install(tmp_path):
     return tmp_path
 
 
-def run(install, home):
+def run(install, home, prelude=""):
     """Return the result, and whether its code came from the cache."""
     names = ("HOME", "XDG_CACHE_HOME", "LOCALAPPDATA")
     env = {k: v for k, v in os.environ.items() if not k.startswith("NUMBA_")}
     env |= {"PYTHONPATH": str(install), **dict.fromkeys(names, str(home))}
-    command = [sys.executable, "-W", "error", "-c", SCRIPT]
+    command = [sys.executable, "-W", "error", "-c", prelude + SCRIPT]
     done = subprocess.run(command, cwd=install, env=env, capture_output=True, text=True)
     assert done.stderr == ""
     result, hits = done.stdout.split()
@@ -60,6 +60,23 @@ def test_a_read_only_install_runs_with_or_without_a_home(install):
     assert run(install, blocked / "home") == (2.0, False)
     assert run(install, install / "home") == (2.0, False)
     assert list((install / "home").rglob("*.nbc"))
+
+
+def test_a_cache_that_does_not_fit_is_done_without(install):
+    pytest.importorskip("resource")
+    cramped = (
+        "import resource, sys; sys.dont_write_bytecode = True; "
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
+    )
+    assert run(install, install / "home", cramped) == (2.0, False)
+    assert not list(install.rglob("*.nbc"))
+
+
+def test_disabled_compilation_is_named():
+    command = [sys.executable, "-c", "import rvtdmf.kernel.peaks"]
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    done = subprocess.run(command, env=env, capture_output=True, text=True)
+    assert "unset NUMBA_DISABLE_JIT" in done.stderr.splitlines()[-1]
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86")

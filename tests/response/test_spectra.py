@@ -108,6 +108,20 @@ def test_pulse_leaves_the_free_vibration_of_its_fourier_amplitude():
     assert_allclose(found.sd_time[0], DT + periods / 4, rtol=EXACT)
 
 
+@pytest.mark.parametrize("shape", ["noise", "square wave"])
+def test_the_same_ground_at_a_finer_step_has_the_same_peaks(shape):
+    # A step seven times finer sends each oscillator down another path of the kernel.
+    acc = (
+        noise(2000) if shape == "noise" else np.sign(np.sin(0.13 * np.arange(2000) + 1))
+    )
+    finer = np.interp(np.arange(14_000) / 7, np.arange(2001), np.append(acc, 0))
+    periods = DT * np.geomspace(0.05, 20_000, 200)
+    both = [motion(acc), motion(finer, DT / 7)]
+    found = stacked(response_spectra(both, periods, [*DAMPINGS, 0.999]))
+    # Near critical damping a crest can be too flat for the cubic that looks for it.
+    assert_allclose(found[:, 0], found[:, 1], rtol=1e-6)
+
+
 def test_times_are_those_of_the_40_digit_solution():
     acc, periods = noise(50, seed=3), [0.013, 0.08, 0.4, 3.0]
     found = response_spectra(motion(acc), periods, 0.1, times=True)
