@@ -4,8 +4,10 @@ import time
 import warnings
 from collections.abc import Iterator
 from functools import partial
+from types import ModuleType
 
 import numpy as np
+from sgsim.motion.signal import response_spectra as sgsim_spectra
 
 import rvtdmf as rd
 from benchmarks.harness import Row, peak_memory, race, seconds
@@ -27,7 +29,7 @@ def typical_pair() -> tuple[rd.Motion, rd.Motion]:
     return pairs[len(pairs) // 2]
 
 
-def import_pyrotd():  # noqa: ANN201
+def import_pyrotd() -> ModuleType:
     """Return pyrotd, held to one process."""
     with warnings.catch_warnings(action="ignore"):
         import pyrotd
@@ -35,24 +37,29 @@ def import_pyrotd():  # noqa: ANN201
     return pyrotd
 
 
-def measure() -> Iterator[Row]:
-    """Time the public call, with true peaks; the peers read theirs at the samples."""
-    from sgsim.motion.signal import response_spectra as sgsim_spectra
-
-    pyrotd = import_pyrotd()
-    motion = typical_pair()[0]
+def _whole_grid(motion: rd.Motion, which: str) -> Iterator[Row]:
     acc, dt = motion.acc.copy(), motion.dt
     grid = partial(rd.response_spectra, motion, PERIODS, DAMPINGS)
     peer, whole, sd = race(
         lambda: [sgsim_spectra(dt, acc, PERIODS, damping) for damping in DAMPINGS],
         partial(grid, threads=1),
         partial(grid, threads=1, quantities="sd"),
-        rounds=9,
+        rounds=7,
     )
     for what, ours, least in (("Sd, Sv and Sa", whole, 10), ("Sd alone", sd, 15)):
         detail = f"{seconds(ours)} against {seconds(peer)}; {acc.size} samples"
-        label = f"{what}, 596 periods by 15 dampings"
+        label = f"{what}, 596 periods by 15 dampings, {which}"
         yield Row(label, peer / ours, "× sgsim", at_least=least, detail=detail)
+
+
+def measure() -> Iterator[Row]:
+    """Time the public call, with true peaks; the peers read theirs at the samples."""
+    pyrotd = import_pyrotd()
+    motion = typical_pair()[0]
+    acc, dt = motion.acc.copy(), motion.dt
+    suite = [h for pair in rd.fema_p695("farfield") for h in pair]
+    yield from _whole_grid(motion, "median record")
+    yield from _whole_grid(max(suite, key=lambda h: h.acc.size), "longest record")
 
     ours, *peers = race(
         lambda: rd.response_spectra(motion, EVERYDAY_PERIODS, 0.05, threads=1),
@@ -64,7 +71,6 @@ def measure() -> Iterator[Row]:
         detail = f"{seconds(ours)} against {seconds(peer)}"
         yield Row("100 periods at 5 %", peer / ours, f"× {name}", 1, detail=detail)
 
-    suite = [h for pair in rd.fema_p695("farfield") for h in pair]
     for what, motions, rounds in (("one record", motion, 41), ("44 records", suite, 5)):
         call = partial(rd.response_spectra, motions, PERIODS, DAMPINGS)
         one, two = race(
