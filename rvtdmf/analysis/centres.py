@@ -35,7 +35,7 @@ def quantiles(values: Array, weights: Array | None, shares: list[float]) -> list
 def _weighted_quantiles(
     cells: Array, weights: Array, shares: list[float]
 ) -> list[Array]:
-    order = np.argsort(cells, axis=1)
+    order = _order(cells)
     ordered = np.take_along_axis(cells, order, axis=1)
     totals = np.cumsum(weights[order], axis=1)
     middles = totals - weights[order] / 2
@@ -90,10 +90,15 @@ def _by_cell(values: Array) -> Array:
     return values.reshape(len(values), -1).T.copy()
 
 
+def _order(cells: Array) -> NDArray[np.intp]:
+    """Return the sorting order of each cell; a NaN would keep numpy off its SIMD."""
+    return np.argsort(np.fmin(cells, np.inf), axis=1)
+
+
 def _resampled_medians(ratios: Array, weights: Array) -> Array:
     """Sort each cell once; every resample's median is then a place in that order."""
     cells = _by_cell(ratios)
-    order = np.argsort(cells, axis=1)
+    order = _order(cells)
     single = np.ascontiguousarray(weights, dtype=np.float32)
     halves = (~np.isnan(cells)).astype(np.float32) @ single / np.float32(2)
     places = np.minimum(_compiled()(order, single, halves), len(ratios) - 1)

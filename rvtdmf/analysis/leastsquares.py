@@ -8,7 +8,9 @@ from rvtdmf.checks import Array
 
 FORMS = ("linear", "exponential")
 
-_TOLERANCE = 1e-9  # of the squared error, as the gain that another step promises
+_TOLERANCE = 1e-5
+"""A step that would gain less than this share of the squared error is the last."""
+
 _MOST_STEPS = 60
 
 
@@ -21,66 +23,80 @@ class Regression(NamedTuple):
     aic: Array
 
 
-def regress_period(x: Array, y: Array) -> Regression | None:
-    """Fit ``a + b·x`` and ``a·exp(b·x)`` by least squares on y itself.
+class Responses:
+    """The factors of some members on (damping, member), ready for many regressions."""
 
-    `x` is on (member, predictor) and `y` on (damping, member). The result is None if
-    the members are too few, or the predictors do not vary independently.
-    """
-    count, size = len(x), x.shape[1] + 1
-    if count < size + 2:
-        return None
-    middle, scale = x.mean(axis=0), x.std(axis=0)
-    if (scale <= 1e-9 * np.abs(middle)).any():
-        return None
-    design = np.column_stack([np.ones(count), (x - middle) / scale])
-    normal = design.T @ design
-    if np.linalg.cond(normal) > 1e10:
-        return None
+    def __init__(self, values: Array) -> None:
+        self.values = values
+        self.logs = np.log(values)
+        self.means = values.sum(axis=1) / max(values.shape[1], 1)
+        self.total = _squares(values - self.means[:, None])
 
-    linear = np.linalg.solve(normal, design.T @ y.T).T
-    start = np.linalg.solve(normal, design.T @ np.log(y).T).T
-    exponential, curved = _exponential(design, y, start)
-    errors = np.stack([_squares(y - linear @ design.T), curved])
-    total = _squares(y - y.mean(axis=1, keepdims=True))
+    def regress(self, x: Array) -> Regression | None:
+        """Fit ``a + b·x`` and ``a·exp(b·x)`` by least squares on the factors.
 
-    coefficients = np.stack([linear, exponential])
-    coefficients[..., 1:] /= scale
-    coefficients[..., 0] -= coefficients[..., 1:] @ middle
-    coefficients[1, :, 0] = np.exp(coefficients[1, :, 0])
-    aic = count * np.log(np.maximum(errors, 1e-300) / count) + 2 * (size + 1)
-    return Regression(
-        coefficients, 1 - errors / np.where(total > 0, total, np.nan), aic
-    )
+        `x` is on (predictor, member). The result is None if the members are too few,
+        or the predictors do not vary independently.
+        """
+        size, count = len(x) + 1, x.shape[1]
+        if count < size + 2:
+            return None
+        middle, scale = x.mean(axis=1), x.std(axis=1)
+        if (scale <= 1e-9 * np.abs(middle)).any():
+            return None
+        design = np.vstack([np.ones(count), (x - middle[:, None]) / scale[:, None]])
+        normal = design @ design.T
+        if np.linalg.eigvalsh(normal)[0] < 1e-10 * count:
+            return None
+
+        moments = design @ self.values.T
+        linear = np.linalg.solve(normal, moments)
+        straight = self.total - (linear[1:] * moments[1:]).sum(axis=0)
+        start = np.linalg.solve(normal, design @ self.logs.T).T
+        exponential, curved = _exponential(design, self.values, start)
+        errors = np.maximum([straight, curved], 1e-15 * self.total + 1e-300)
+
+        coefficients = np.stack([linear.T, exponential])
+        coefficients[..., 1:] /= scale
+        coefficients[..., 0] -= coefficients[..., 1:] @ middle
+        coefficients[1, :, 0] = np.exp(coefficients[1, :, 0])
+        r2 = 1 - errors / np.where(self.total > 0, self.total, np.nan)
+        return Regression(
+            coefficients, r2, count * np.log(errors / count) + 2 * (size + 1)
+        )
 
 
 def _squares(values: Array) -> Array:
-    return np.einsum("ij,ij->i", values, values)
+    return np.vecdot(values, values)
 
 
 def _exponential(design: Array, y: Array, start: Array) -> tuple[Array, Array]:
     """Gauss-Newton with halved steps; return the coefficients and squared errors."""
-    size = design.shape[1]
-    products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
+    size, count = design.shape
+    products = (design[:, None] * design).reshape(-1, count)
     best, least = start.copy(), np.full(len(y), np.inf)
     step = np.zeros_like(start)
     active = np.arange(len(y))
     for _ in range(_MOST_STEPS):
         trial = best[active] + step[active]
-        fitted = np.exp(np.minimum(trial @ design.T, 50.0))
-        residuals = y[active] - fitted
+        fitted = trial @ design
+        np.exp(fitted.clip(-50.0, 50.0, out=fitted), out=fitted)
+        residuals = y[active]
+        residuals -= fitted
         errors = _squares(residuals)
-        gradient = (residuals * fitted) @ design
-        normal = ((fitted * fitted) @ products).reshape(-1, size, size)
-        proposed = (np.linalg.pinv(normal, hermitian=True) @ gradient[..., None])[
-            ..., 0
-        ]
+        gradient = np.multiply(residuals, fitted, out=residuals) @ design.T
+        normal = (np.square(fitted, out=fitted) @ products.T).reshape(-1, size, size)
+        normal += 1e-13 * normal[:, :1, :1] * np.eye(size)
+        proposed = np.linalg.solve(normal, gradient[..., None])[..., 0]
+        gain = np.vecdot(proposed, gradient)
 
         better = errors <= least[active]
         best[active[better]], least[active[better]] = trial[better], errors[better]
         step[active] = np.where(better[:, None], proposed, step[active] / 2)
-        gain = np.einsum("ij,ij->i", proposed, gradient)
-        active = active[gain > _TOLERANCE * errors + 1e-24 * len(design)]
+        last = better & (gain <= _TOLERANCE * errors + 1e-24 * count)
+        best[active[last]] += proposed[last]
+        least[active[last]] -= gain[last]
+        active = active[~last]
         if not active.size:
             break
     best[active] = least[active] = np.nan

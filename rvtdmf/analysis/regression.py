@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rvtdmf.analysis.grid import Grid, Indices, as_factor
 from rvtdmf.analysis.grouping import Data, Groups, as_groups
-from rvtdmf.analysis.leastsquares import FORMS, Regression, regress_period
+from rvtdmf.analysis.leastsquares import FORMS, Regression, Responses
 from rvtdmf.analysis.predictors import predictor_values
 from rvtdmf.checks import Array, Dampings
 from rvtdmf.errors import ConvergenceWarning, InputError, InputWarning
@@ -82,35 +82,19 @@ def regress(
     each_period = (
         (place, ratios)
         for columns, top, bottom in grid.blocks(factor, rows)
-        for place, ratios in enumerate((top / bottom).T, start=columns.start)
+        for place, ratios in enumerate((top / bottom).T.copy(), start=columns.start)
     )
     for place, y in track(each_period, grid.columns.size, "Regressions"):
-        x = [
-            np.column_stack([known[name][:, place] for name in s])
-            for s in sets.values()
-        ]
-        usable = [~np.isnan(values).any(axis=1) & (y > 0).all(axis=0) for values in x]
-        own = [_on(*pair, y) for pair in zip(x, usable, strict=True)]
-        shared = np.all(
-            [u for u, f in zip(usable, own, strict=True) if f] or [usable[0]], axis=0
-        )
-        count[:, place], shared_count[place] = np.sum(usable, axis=1), shared.sum()
-        for index, (names, found) in enumerate(zip(sets.values(), own, strict=True)):
-            if found is None:
-                continue
-            r2[index, ..., place] = found.r2
-            slots = [0, *map(terms.index, names)]
-            coefficient[index, :, :, place][..., slots] = found.coefficients
-            alike = (
-                found
-                if count[index, place] == shared.sum()
-                else _on(x[index], shared, y)
-            )
-            if alike:
-                shared_r2[index, ..., place], aic[index, ..., place] = (
-                    alike.r2,
-                    alike.aic,
-                )
+        x = [np.array([known[name][:, place] for name in s]) for s in sets.values()]
+        own, alike, count[:, place], shared_count[place] = _at_period(x, y)
+        for index, names in enumerate(sets.values()):
+            if found := own[index]:
+                r2[index, ..., place] = found.r2
+                slots = [0, *map(terms.index, names)]
+                coefficient[index, :, :, place][..., slots] = found.coefficients
+            if found := alike[index]:
+                shared_r2[index, ..., place] = found.r2
+                aic[index, ..., place] = found.aic
     _report_gaps(list(sets), r2, aic)
 
     dims = ("predictors", "form", "damping", "period")
@@ -167,8 +151,31 @@ def _available(
     return kept, {name: known[name] for names in kept.values() for name in names}
 
 
-def _on(x: Array, usable: np.ndarray, y: Array) -> Regression | None:
-    return regress_period(x[usable], np.compress(usable, y, axis=1))
+def _at_period(
+    sets: list[Array], y: Array
+) -> tuple[list[Regression | None], list[Regression | None], list[int], int]:
+    """Regress `y` on each set for its own members, then for those that all share.
+
+    Also return the counts of both. `y` is on (damping, member).
+    """
+    ready: dict[bytes, Responses] = {}
+
+    def on(x: Array, usable: np.ndarray) -> Regression | None:
+        key = usable.tobytes()
+        if key not in ready:
+            ready[key] = Responses(np.compress(usable, y, axis=1))
+        return ready[key].regress(np.compress(usable, x, axis=1))
+
+    shared = np.asarray((y > 0).all(axis=0))
+    masks = [shared & ~np.isnan(x).any(axis=0) for x in sets]
+    own = list(map(on, sets, masks))
+    for usable, found in zip(masks, own, strict=True):
+        shared = shared & usable if found else shared
+    alike = [
+        on(x, shared) if found and (usable != shared).any() else found
+        for x, usable, found in zip(sets, masks, own, strict=True)
+    ]
+    return own, alike, [int(usable.sum()) for usable in masks], int(shared.sum())
 
 
 def _report_gaps(labels: list[str], r2: Array, aic: Array) -> None:

@@ -91,7 +91,7 @@ def test_regressions_agree_with_scipy(made):
 
     best, _ = optimize.curve_fit(curve, x, y, [1, 0, 0], ftol=1e-14, xtol=1e-14)
     joint = found.sel(predictors="sa_ratio + magnitude", form="exponential")
-    # The iteration stops at 1e-9 of the squared error: 1e-3 standard errors or so.
+    # The last step leaves about a thousandth of a standard error.
     assert_allclose(joint["coefficient"], best, rtol=1e-4)
     misses = y - curve(x, *best)
     likelihood = stats.norm.logpdf(misses, scale=np.sqrt(np.mean(misses**2))).sum()

@@ -107,7 +107,8 @@ def solve(
         bounds=tuple(limits),
         method="trf" if bounds else "lm",
         x_scale="jac",
-        ftol=1e-10 if strict else 1e-6,
+        # Members' scatter dwarfs what a resample changes, which one step then finds.
+        ftol=1e-10 if strict else 1e-3 if points.inputs else 1e-6,
         max_nfev=_MOST_EVALUATIONS if strict else _MOST_EVALUATIONS // 8,
     )
     errors = np.zeros(len(start))
