@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 from typing import TypeVar
 
 from rvtdmf.checks import whole
@@ -30,10 +31,11 @@ def threaded(
 ) -> Iterator[R]:
     """Yield `function` of each task in order; an interrupt drops those not begun."""
     if threads == 1 or len(tasks) <= 1:
-        yield from map(function, tasks)
-        return
-    pool = ThreadPoolExecutor(threads)
-    try:
-        yield from pool.map(function, tasks)
-    finally:
-        pool.shutdown(cancel_futures=True)
+        return map(function, tasks)
+    return _pool(threads, os.getpid()).map(function, tasks)
+
+
+@lru_cache(maxsize=1)
+def _pool(threads: int, process: int) -> ThreadPoolExecutor:
+    """Keep threads between calls; a forked `process` has lost them and gets its own."""
+    return ThreadPoolExecutor(threads, thread_name_prefix="rvtdmf")

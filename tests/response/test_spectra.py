@@ -1,4 +1,6 @@
 import math
+import multiprocessing
+import os
 
 import numpy as np
 import pytest
@@ -212,6 +214,16 @@ def test_appended_zeros_change_nothing(peaks, acc, zeros):
     both = [motion(acc), motion(np.append(acc, np.zeros(zeros)))]
     found = stacked(response_spectra(both, PERIODS[::4], DAMPINGS, peaks=peaks))
     assert_array_equal(found[:, 0], found[:, 1])
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_threads_still_run_in_a_forked_process():
+    arguments = motion(quake()), PERIODS, DAMPINGS
+    expected = response_spectra(*arguments, threads=2)
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        found = pool.apply_async(response_spectra, arguments, {"threads": 2}).get(120)
+    assert found.identical(expected)
 
 
 def test_the_closed_form_tail_is_the_stepped_one():
