@@ -23,7 +23,7 @@ def command(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...", help="The suite: files, archives, folders or patterns."
+            metavar="FILE", help="The suite: files, archives, folders or patterns."
         ),
     ],
     target: Target,

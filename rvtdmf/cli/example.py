@@ -21,7 +21,7 @@ def bundled() -> dict[str, Path]:
 def command(
     name: Annotated[
         str | None,
-        typer.Argument(metavar="[NAME]", help="The example; leave it out for a list."),
+        typer.Argument(metavar="NAME", help="The example; leave it out for a list."),
     ] = None,
     out: Annotated[
         Path | None,

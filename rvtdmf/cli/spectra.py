@@ -14,7 +14,7 @@ def command(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...", help="Records: files, archives, folders or patterns."
+            metavar="FILE", help="Records: files, archives, folders or patterns."
         ),
     ],
     periods: options.Periods = options.DEFAULT_PERIODS,

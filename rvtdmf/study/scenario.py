@@ -62,7 +62,8 @@ class Scenario(Table):
 
 
 @cache
-def _with_tables() -> type[Scenario]:
+def scenario_table() -> type[Scenario]:
+    """Return `Scenario` with a key for each route and each analysis."""
     tables: dict[str, Any] = {
         name: (kind | None, None) for name, kind in {**ROUTES, **ANALYSES}.items()
     }
@@ -100,7 +101,7 @@ class Document:
             check_format(self.data.get("format"), FORMAT, "scenario file")
         with self.at():
             try:
-                scenario = _with_tables().model_validate(dict(self.data))
+                scenario = scenario_table().model_validate(dict(self.data))
             except ValidationError as error:
                 raise first_problem(error) from None
             if not scenario.routes():
