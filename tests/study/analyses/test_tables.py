@@ -1,5 +1,6 @@
 import shutil
 import tomllib
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -187,3 +188,35 @@ def test_tables_are_checked_before_any_work(tmp_path, text, message):
     with pytest.raises(rd.InputError, match=message):
         run(tmp_path, f"{text}\n{RVT}")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("periods", "dampings"),
+    [([1.0], ["5%", "20%"]), ([3.0, 0.0, 0.5], [0.2, 0.05, 0.0]), ([1.0, 2.0], ["5%"])],
+)
+def test_odd_grids_and_unusable_periods_end_in_messages(folder, periods, dampings):
+    table = pd.read_csv(folder / "records.csv")
+    table["usable_period_s"] = np.where(table["kind"] == "../x", 0.4, 2.0)
+    table.to_csv(folder / "records.csv", index=False)
+    analysis = {
+        "by": "kind",
+        "overall": True,
+        "statistics": True,
+        "predictors": {"sets": ["sa_ratio"]},
+        "window_search": {"periods": periods, "a": 0.5, "b": [1.2, 2.0]},
+        "fits": [{"form": form, "resamples": 20} for form in ("miranda", "piscal_ba")],
+        "models": ["ec8_2004", "miranda2020"],
+    }
+    scenario = {"format": 1, "periods": periods, "dampings": dampings}
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", RuntimeWarning)
+        results = rd.run(
+            scenario | {"analysis": analysis},
+            folder / "out",
+            jobs=1,
+            flatfile=folder / "records.csv",
+        )
+    found = results.tables["statistics"].query("period_s > 0")
+    assert (found["central"].isna() == (found["count"] == 0)).all()
+    assert (found.query("group == '../x'")["count"] == 0).all()
+    assert any("fit of piscal_ba to all: too few" in w for w in results.warnings)
