@@ -23,7 +23,8 @@ EL_CENTRO_ARRAY_11 = 5  # among the far-field pairs of FEMA P695: 39 s at 0.005 
 KOBE_SHIN_OSAKA = 7  # 41 s at 0.01 s
 
 LONG = """
-import numpy as np, rvtdmf as rd
+import warnings, numpy as np, rvtdmf as rd
+warnings.simplefilter("ignore", rd.InputWarning)  # of its large displacement
 source = rd.PointSource(magnitude=8, distance=200)
 shaking = rd.simulate(source, count=1, dt=0.005, seed=1, pad=2.0)[0].acc
 record = rd.Motion(np.pad(shaking, (0, 40_001))[:40_001], 0.005, "m/s2")

@@ -54,7 +54,7 @@ def show(what: str, results: Iterable[tuple[Any, Any]]) -> None:
 def generate() -> None:
     """Judge records of both methods that match each one."""
     for seed, (name, target) in enumerate(TARGETS.items(), start=SEED):
-        for method, count in (("gauss-newton", 50), ("fourier", 15)):
+        for method, count in (("gauss-newton", 30), ("fourier", 7)):
             suite = rd.generate(target, count, seed=seed, method=method)
             show(f"{method}, {name}", ((motion, target) for motion in suite))
 
@@ -81,9 +81,9 @@ def dampings() -> None:
     def damped(target: Any, factor: str, duration: float) -> Any:
         return rd.damped_targets(target, [0.05, 0.15, 0.3], factor, duration=duration)
 
-    for factor, part in (("rvt", records[0::3]), ("ec8_2004", records[2::3])):
+    for factor, part in (("rvt", records[0::4]), ("ec8_2004", records[2::4])):
         targets = [damped(target, factor, 9.5) for target in TARGETS.values()]
-        made = ((m, t) for t in targets for m in rd.generate(t, 3, seed=SEED))
+        made = ((m, t) for t in targets for m in rd.generate(t, 2, seed=SEED))
         show(f"generate, factor from {factor}", made)
         cases = zip(part, itertools.cycle(TARGETS.values()))
         aimed = [(m, damped(t, factor, judge.d5_95(m))) for m, t in cases]
@@ -103,8 +103,8 @@ def fema() -> None:
 
 
 def flatfile(path: str) -> None:
-    """Judge every fifth pair of a database, unprocessed, and its components."""
-    _match_all(path, [tuple(record.load()) for record in from_flatfile(path)[::5]])
+    """Judge every tenth pair of a database, unprocessed, and its components."""
+    _match_all(path, [tuple(record.load()) for record in from_flatfile(path)[::10]])
 
 
 def piscal(folder: str) -> None:

@@ -18,6 +18,7 @@ from rvtdmf.synthesis.shaping import Frame
 
 ITERATIONS = 80
 _ROUND = 8  # steps before the dips are looked for
+_HEADROOM = 1.15  # below the range, over the target or the starting record
 _PROGRESS = 0.7  # a round that leaves more of the misfit than this has stalled
 _FIRST_RESTRAINT, _LEAST_RESTRAINT, _MOST_RESTRAINT = 0.03, 1e-3, 300.0
 _TURNS = (
@@ -47,6 +48,7 @@ def gauss_newton(
     the waveform, so with `gentle` it is a last resort.
     """
     basis = frame.baseline.drift_basis(frame.dt, goal.period_range[1])
+    ceilings = _ceilings(acc, frame.dt, goal)
     ground = [] if pga is None else [Grid(np.zeros(1), np.zeros(1), np.array([pga]))]
 
     def survey(acc: Array) -> tuple[Array, float]:
@@ -60,7 +62,9 @@ def gauss_newton(
         # Heavily damped responses are the least free, so they choose their peaks first.
         for damping in list(goal.spectra)[:0:-1]:
             grid = goal.matched.take(goal.matched.dampings >= damping)
-            acc = _descend(acc, frame, basis, grid, _ROUND // 2, tolerance / 10)
+            acc = _descend(
+                acc, frame, basis, ceilings, grid, _ROUND // 2, tolerance / 10
+            )
     largest, mean = np.multiply(tolerance, (0.7, 0.12) if several else (0.5, 0.05))
     if gentle:
         largest = 0.75 * tolerance
@@ -69,7 +73,7 @@ def gauss_newton(
     for done in range(0, iterations, _ROUND):
         grid = goal.matched.join(goal.searched.take(added), *ground)
         steps = min(_ROUND, iterations - done)
-        acc = _descend(acc, frame, basis, grid, steps, tolerance / 10)
+        acc = _descend(acc, frame, basis, ceilings, grid, steps, tolerance / 10)
         found = survey(acc)
         stalled = found[1] > _PROGRESS * cost
         if found[1] < cost:
@@ -86,6 +90,19 @@ def gauss_newton(
     return best
 
 
+def _ceilings(acc: Array, dt: float, goal: Goal) -> Grid:
+    """Return upper limits for the periods below the range.
+
+    Without them the steps would pile up sharp pulses, which cost little in the range
+    and double or triple the response just outside it.
+    """
+    below = goal.below.take(goal.below.periods >= 2 * dt)
+    if not below.psa.size:
+        return below
+    reached = np.maximum(over_target(acc, dt, below), 1)
+    return below._replace(psa=_HEADROOM * reached * below.psa)
+
+
 def _dips(errors: Array, searched: Grid) -> np.ndarray:
     """Mark the deep local minima of `errors` that are not matched periods already."""
     lowest = np.zeros(errors.size, dtype=bool)
@@ -97,10 +114,17 @@ def _dips(errors: Array, searched: Grid) -> np.ndarray:
 
 
 def _descend(
-    acc: Array, frame: Frame, basis: Array, grid: Grid, steps: int, enough: float
+    acc: Array,
+    frame: Frame,
+    basis: Array,
+    ceilings: Grid,
+    grid: Grid,
+    steps: int,
+    enough: float,
 ) -> Array:
     """Take up to `steps` steps, each of which lowers the sum of squared misfits."""
-    peaks = find_peaks(acc, frame.dt, grid)
+    grid = ceilings.join(grid)
+    peaks = find_peaks(acc, frame.dt, grid, ceilings.psa.size)
     restraint = _FIRST_RESTRAINT
     for _ in range(steps):
         if np.abs(peaks.errors).max() < enough:
@@ -110,7 +134,7 @@ def _descend(
             trial = acc + gradients.change(
                 _multipliers(gradients.gram, peaks, restraint)
             )
-            found = find_peaks(trial, frame.dt, grid)
+            found = find_peaks(trial, frame.dt, grid, ceilings.psa.size)
             if found.errors @ found.errors < peaks.errors @ peaks.errors:
                 break
             restraint *= 4
@@ -124,7 +148,7 @@ def _descend(
 def _multipliers(gram: np.ndarray, peaks: Peaks, restraint: float) -> np.ndarray:
     """Solve for the step, holding down the lesser peaks that it would push too high."""
     wanted = (1 - peaks.ratios).astype(gram.dtype)
-    active = peaks.largest | (wanted < 0)
+    active = peaks.aimed | (wanted < 0)
     for _ in range(3):
         rows = np.flatnonzero(active)
         system = gram[rows][:, rows]
@@ -132,7 +156,7 @@ def _multipliers(gram: np.ndarray, peaks: Peaks, restraint: float) -> np.ndarray
         factor = linalg.cho_factor(system.T, overwrite_a=True, check_finite=False)
         multipliers = np.zeros_like(wanted)
         multipliers[rows] = linalg.cho_solve(factor, wanted[rows], check_finite=False)
-        before, active = active, peaks.largest | (gram @ multipliers > wanted)
+        before, active = active, peaks.aimed | (gram @ multipliers > wanted)
         if (active == before).all():
             break
     return multipliers

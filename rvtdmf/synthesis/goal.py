@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from rvtdmf.checks import Array, as_vector, at_most, positive
 from rvtdmf.codes.spectrum import DesignSpectrum
-from rvtdmf.errors import InputError, located
+from rvtdmf.errors import InputError, ValidityWarning, located
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent
 
 Target = DesignSpectrum | Mapping[Any, DesignSpectrum]
@@ -23,6 +24,7 @@ MAX_OSCILLATORS = 2_500
 MAX_MATCHED_SAMPLES = 500_000
 LEAST_SAMPLES = 20
 _LEAST_CYCLES = 1.25
+_STIFFEST, _GUARD_STEP = 0.02, 0.05  # s, and in ln T
 
 
 class Grid(NamedTuple):
@@ -48,7 +50,7 @@ class Grid(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """Target spectra, and the three grids on which a record is held to them."""
+    """Target spectra, and the grids on which a record is held to them."""
 
     spectra: Mapping[float, DesignSpectrum]
     period_range: tuple[float, float]
@@ -58,6 +60,8 @@ class Goal:
     """Three times as dense, to find the dips that lie between."""
     judged: Grid
     """Over six times as dense, and sharing only its ends with the others."""
+    below: Grid
+    """Periods below the range, with the target there or its nearest ordinate."""
 
     @classmethod
     def of(cls, target: Target, period_range: Sequence[float]) -> Goal:
@@ -81,12 +85,15 @@ class Goal:
                 grid.append(
                     on_periods(spectrum, damping, np.geomspace(low, high, size + 1))
                 )
-        return cls(spectra, (low, high), *(Grid.join(*grid) for grid in grids))
+        matched, searched, judged = (Grid.join(*grid) for grid in grids)
+        main = _nearest_reference(spectra)
+        below = _below(spectra[main], main, low)
+        return cls(spectra, (low, high), matched, searched, judged, below)
 
     @property
     def damping(self) -> float:
         """The damping nearest 5 %, whose spectrum gives a record its first shape."""
-        return min(self.spectra, key=lambda damping: abs(damping - REFERENCE_DAMPING))
+        return _nearest_reference(self.spectra)
 
     @property
     def name(self) -> str:
@@ -192,3 +199,16 @@ def as_tolerance(tolerance: float) -> float:
 def on_periods(spectrum: DesignSpectrum, damping: float, periods: Array) -> Grid:
     """Return the oscillators of one damping, with their ordinates of `spectrum`."""
     return Grid(periods, np.full(periods.size, damping), spectrum(periods))
+
+
+def _below(spectrum: DesignSpectrum, damping: float, low: float) -> Grid:
+    count = math.ceil(math.log(max(low / _STIFFEST, 2.5)) / _GUARD_STEP)
+    periods = low * np.exp(-_GUARD_STEP * np.arange(count, 0, -1))
+    known = periods.clip(min(spectrum.period_range[0], low))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ValidityWarning)  # It is only a bound.
+        return on_periods(spectrum, damping, known)._replace(periods=periods)
+
+
+def _nearest_reference(dampings: Iterable[float]) -> float:
+    return min(dampings, key=lambda damping: abs(damping - REFERENCE_DAMPING))

@@ -33,11 +33,13 @@ class Peaks(NamedTuple):
     directions: Array
     """Unit vectors shaped (component, peak); for one component, the signs."""
     largest: NDArray[np.bool_]
+    aimed: NDArray[np.bool_]
+    """Whether a peak must reach its target; the others must only not pass it."""
 
     @property
     def errors(self) -> Array:
-        """Each oscillator's misfit, with its sign."""
-        return self.ratios[self.largest] - 1
+        """The oscillators' misfits, with their signs."""
+        return self.ratios[self.aimed | (self.largest & (self.ratios > 1))] - 1
 
 
 class Gauge:
@@ -59,10 +61,14 @@ def over_target(acc: Array, dt: float, grid: Grid) -> Array:
     return Gauge(dt, grid)(acc)
 
 
-def find_peaks(acc: Array, dt: float, grid: Grid) -> Peaks:
-    """Return the peaks that a step must mind; the last oscillator may be rigid."""
+def find_peaks(acc: Array, dt: float, grid: Grid, ceilings: int) -> Peaks:
+    """Return the peaks that a step must mind.
+
+    The first `ceilings` oscillators have only an upper limit; the last may be rigid.
+    """
     rigid = grid.periods[-1] == 0
-    parts = [_near_target(0, *_extrema(acc, dt, grid.take(grid.periods > 0), _RIVALS))]
+    flexible = _extrema(acc, dt, grid.take(grid.periods > 0), _RIVALS)
+    parts = [_near_target(0, *flexible, ceilings)]
     if rigid:
         count = min(_GROUND_RIVALS, acc.size)
         top = np.argpartition(-np.abs(acc[0]), count - 1)[:count]
@@ -89,13 +95,15 @@ def _extrema(
 
 
 def _near_target(
-    first: int, ratios: Array, times: np.ndarray, directions: Array
+    first: int, ratios: Array, times: np.ndarray, directions: Array, ceilings: int = 0
 ) -> Peaks:
     kept = ratios >= _NEAR
-    kept[:, 0] = True
+    kept[ceilings:, 0] = True
     owners, ranks = np.nonzero(kept)
+    largest = ranks == 0
+    aimed = largest & (owners >= ceilings)
     return Peaks(
-        first + owners, ratios[kept], times[kept], directions[:, kept], ranks == 0
+        first + owners, ratios[kept], times[kept], directions[:, kept], largest, aimed
     )
 
 

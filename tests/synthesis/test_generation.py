@@ -91,6 +91,13 @@ def test_the_factor_from_rvt_is_that_of_a_mean_matched_suite():
     assert_allclose(damped(periods) / EC8(periods), mean[1] / mean[0], rtol=0.06)
 
 
+@pytest.mark.parametrize("match_pga", [True, False])
+def test_the_response_below_the_range_stays_near_the_target(match_pga):
+    (motion,) = rd.generate(EC8, 1, period_range=(0.3, 4), match_pga=match_pga)
+    periods = np.geomspace(0.02, 0.3, 80)
+    assert (judge.psa(motion, periods=periods) / EC8(periods)).max() < 1.4
+
+
 def test_a_target_at_another_damping_is_matched_at_that_damping():
     target = rd.models.apply("ec8_2004", EC8, "20%")
     (motion,) = rd.generate(target, count=1, **QUICK)

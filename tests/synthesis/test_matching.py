@@ -88,6 +88,14 @@ def test_the_changes_are_reported():
     assert changes["after"]["d5_95_s"] == pytest.approx(judge.d5_95(record), rel=0.25)
 
 
+def test_matching_long_periods_does_not_inflate_the_short_ones():
+    matched = rd.match(quake(15), EC8, (0.5, 4))
+    periods = np.geomspace(0.02, 0.4, 60)
+    scaled = matched.meta["changes"]["scale"] * judge.psa(quake(15), periods=periods)
+    limit = 1.5 * np.maximum(scaled, EC8(periods))
+    assert (judge.psa(matched, periods=periods) < limit).all()
+
+
 def test_the_iteration_cap_is_not_convergence():
     with pytest.warns(rd.ConvergenceWarning, match="quake misses") as caught:
         matched = rd.match(quake(6), EC8, iterations=0)
