@@ -39,6 +39,7 @@ METHODS = {"gauss-newton": ITERATIONS, "fourier": 20, "mean": 0}
 DRAWS = 4
 MAX_CORRELATION = 0.16
 _FIRST_PASSES = 12  # of the Fourier iteration, before Gauss-Newton
+_SHARPER = 1.4
 _LEAST_STEPS = 4  # in the shortest period
 _SHORTEST_SHAPED = 0.05  # s
 _PGA_MARGIN = 1.01  # codes ask for a PGA of at least the target's
@@ -186,6 +187,9 @@ class Generator:
             acc = _apart(acc[0], partner, 0.9 * MAX_CORRELATION)[None]
         else:
             acc = shaping.iterate_fourier(noise, frame, band, _FIRST_PASSES)
+            if len(self.goal.spectra) > 1:
+                # These steps are larger, and would lengthen the record by its tail.
+                frame = Frame(frame.dt, frame.weight**_SHARPER)
             acc = gauss_newton(
                 _apart(acc[0], partner)[None],
                 frame,
