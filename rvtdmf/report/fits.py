@@ -49,8 +49,9 @@ def fit_blocks(fits: Mapping[str, Fit], files: Mapping[str, str]) -> list[Block]
         Table(summary, "The fits. Each file loads as a model.", digits=4),
         Table(
             coefficients.reset_index(),
-            "Coefficients and standard errors. One with no error was held, or picked "
-            "from a list. Coefficients trade off, so compare curves rather than these.",
+            "Coefficients and standard errors. One with no error was held, picked "
+            "from a list, or had no residuals to be judged by. Coefficients trade off, "
+            "so compare curves rather than these.",
         ),
         *figures,
     ]
@@ -125,7 +126,7 @@ def _member_figures(fits: Mapping[str, Fit]) -> list[Block]:
                     at[name].values,
                     at["observed"].values,
                     colour,
-                    f"{period:g} s",
+                    f"{period:.3g} s",
                 )
                 axes.plot(
                     at[name], at["fitted"], color="k" if name == "sa_ratio" else colour

@@ -61,11 +61,11 @@ def test_ordinates_past_the_usable_period_are_left_out_and_counted(spectra):
     assert statistics(route, resamples=0)["count"][0, 1].values.tolist() == [3, 2, 1]
 
 
-def test_rotd_spectra_need_one_percentile(motions):
-    both = rd.rotd_spectra(*motions[:2], PERIODS, DAMPINGS, percentiles=[50, 100])
+def test_rotd_spectra_need_one_percentile(spectra):
+    both = spectra.expand_dims(percentile=[50, 100])
     with pytest.raises(rd.InputError, match=r"sel\(percentile=50\)"):
         collect(both)
-    assert len(collect(both.sel(percentile=[50])).members) == 1
+    assert len(collect(both.sel(percentile=[50])).members) == 3
 
 
 def test_scenarios_of_rvt_are_groups_with_their_magnitude_and_distance():

@@ -1,8 +1,8 @@
 """From a route's factors to a fitted model, with its uncertainty and residuals."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,11 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from rvtdmf.analysis.bands import draw
-from rvtdmf.analysis.centres import centre
-from rvtdmf.analysis.collection import ALL
 from rvtdmf.analysis.fitting import direct, staged
 from rvtdmf.analysis.fitting.solving import Coefficients, Points, Solution
+from rvtdmf.analysis.fitting.targets import Target, central_curve, own_factors, pooled
 from rvtdmf.analysis.grid import Grid, between
 from rvtdmf.analysis.grouping import Data, Groups, as_groups
-from rvtdmf.analysis.predictors import predictor_values
 from rvtdmf.analysis.resampling import as_resamples
 from rvtdmf.checks import Dampings, whole
 from rvtdmf.errors import InputError, choose
@@ -27,9 +24,6 @@ from rvtdmf.models.forms import FORMS
 from rvtdmf.models.model import QUANTITIES, describe_range
 from rvtdmf.units import REFERENCE_DAMPING
 
-MOST_POINTS = 200_000
-"""Of a fit to every member's own factor; beyond it, the periods are thinned."""
-
 
 class Procedure(NamedTuple):
     """How a paper fitted its form, and over which periods and dampings."""
@@ -37,6 +31,8 @@ class Procedure(NamedTuple):
     solver: Callable[[Points, Solution | None], Solution]
     periods: tuple[float, float]
     dampings: tuple[float, float]
+    scale: Callable[[Any], Any] = np.asarray
+    """That on which the solver takes its squares, and so that of R²."""
 
 
 PROCEDURES = {
@@ -45,7 +41,7 @@ PROCEDURES = {
     "daneshvar": Procedure(direct.daneshvar, (0.05, 3.0), (0.05, 0.30)),
     "piscal_bd": Procedure(staged.piscal_bd, (0.01, 4.0), (0.005, 0.50)),
     "piscal_ba": Procedure(staged.piscal_ba, (0.01, 4.0), (0.005, 0.50)),
-    "zhang_zhao": Procedure(direct.zhang_zhao, (0.01, 10.0), (0.10, 0.50)),
+    "zhang_zhao": Procedure(direct.zhang_zhao, (0.01, 10.0), (0.10, 0.50), np.log),
 }
 
 
@@ -60,7 +56,8 @@ class Fit:
         ``points``, what it was fitted to, and ``published_r2``: that of the paper's
         own coefficients on the same points, whether in its range or not.
     coefficients : DataFrame
-        ``coefficient``, ``value`` and ``std_error``, which is 0 for one that was held.
+        ``coefficient``, ``value`` and ``std_error``, which is 0 for one that was held,
+        and NaN where neither resamples nor residuals can tell it.
     residuals : Dataset
         ``observed``, ``fitted`` and their difference, ``residual``, on (damping,
         period). A form with an input is fitted to each member, and adds both.
@@ -75,7 +72,7 @@ class Fit:
 
     @property
     def r2(self) -> float:
-        """The share of the variance of ``observed`` that the model explains."""
+        """The share of the variance explained; for ``zhang_zhao``, of the logarithm."""
         return float(self.model.fit["r2"])
 
     def save(self, path: PathLike) -> None:
@@ -85,16 +82,6 @@ class Fit:
     def __repr__(self) -> str:
         facts = "".join(f"{key}: {value}\n" for key, value in self.model.fit.items())
         return f"{self.model.name}\n{facts}{self.coefficients.to_string(index=False)}"
-
-
-class _Target(NamedTuple):
-    """What a form is fitted to, and the same again for each resample."""
-
-    points: Points
-    words: str
-    drawn: str
-    resamples: Iterator[Points]
-    widening: float = 1.0
 
 
 def fit(
@@ -142,7 +129,7 @@ def fit(
     """
     form = as_form(form)
     procedure = PROCEDURES[form]
-    groups = _pooled(as_groups(data).usable())
+    groups = pooled(as_groups(data).usable())
     factor = choose(
         factor or FORMS[form].quantity, {q: q for q in QUANTITIES}, "factor"
     )
@@ -166,9 +153,9 @@ def fit(
     rng = np.random.default_rng(whole(seed, "seed", least=0))
     inputs = list(FORMS[form].inputs)
     if inputs:
-        target = _members(groups, factor, grid, inputs, count, rng)
+        target = own_factors(groups, factor, grid, inputs, count, rng)
     else:
-        target = _curve(groups, factor, grid, count, rng)
+        target = central_curve(groups, factor, grid, count, rng)
 
     solution = procedure.solver(target.points, None)
     errors, basis = _uncertainty(procedure, target, solution, count)
@@ -176,7 +163,7 @@ def fit(
     facts = {
         "route": groups.route.name,
         "fitted_to": target.words,
-        **_goodness(residuals, factor),
+        **_goodness(residuals, factor, procedure),
         "errors_from": basis,
     }
     # Daneshvar et al. print 36 sets of coefficients, none of which stands for all.
@@ -184,7 +171,7 @@ def fit(
         printed = _residuals(
             target.points, FORMS[form].function, dict(FORMS[form].published), groups
         )
-        facts["published_r2"] = _goodness(printed, factor)["r2"]
+        facts["published_r2"] = _goodness(printed, factor, procedure)["r2"]
     model = FittedModel(
         name or f"{form}_fit",
         form,
@@ -202,87 +189,8 @@ def as_form(name: str) -> str:
     return choose(name, {key: key for key in PROCEDURES}, "form")
 
 
-def _pooled(groups: Groups) -> Groups:
-    """Leave out the groups that only repeat the members of others."""
-    own = {k: r for k, r in groups.rows.items() if k != ALL and k not in groups.parents}
-    return replace(groups, found=own) if own else groups
-
-
-def _curve(
-    groups: Groups, factor: str, grid: Grid, count: int, rng: np.random.Generator
-) -> _Target:
-    """Return the mean of the groups' central factors."""
-    total = np.zeros(grid.shape)
-    shifts = np.zeros((*grid.shape, count))
-    drawn = []
-    for rows in groups.rows.values():
-        draws, words = draw(groups, rows, count, rng)
-        drawn += [words] if draws else []
-        weights = groups.weights(rows)
-        for columns, top, bottom in grid.blocks(factor, rows):
-            total[:, columns] += centre(top, bottom, groups.statistic, weights)
-            if draws:
-                again = centre(top, bottom, groups.statistic, draws.weights)
-                middle = np.ma.masked_invalid(again).mean(axis=-1, keepdims=True)
-                shifts[:, columns] += draws.widening * np.nan_to_num(
-                    again - middle.data
-                )
-    size = len(groups)
-    points = Points(grid.periods, grid.dampings, total / size)
-    words = f"the {groups.words} of {groups.union.size} members"
-    if size > 1:
-        words = f"the mean over {size} groups of {words} in all"
-    resamples = (
-        replace(points, values=(total + shifts[..., place]) / size)
-        for place in range(count if len(drawn) == size else 0)
-    )
-    return _Target(
-        points,
-        words,
-        "the members of each group" if size > 1 else "".join(drawn),
-        resamples,
-    )
-
-
-def _members(
-    groups: Groups,
-    factor: str,
-    grid: Grid,
-    names: list[str],
-    count: int,
-    rng: np.random.Generator,
-) -> _Target:
-    """Return every member's own factor, with its inputs."""
-    rows = groups.union
-    room = max(6, MOST_POINTS // (rows.size * grid.levels.size))
-    thinned = ""
-    if room < grid.columns.size:
-        ladder = np.geomspace(grid.periods[0], grid.periods[-1], room)
-        places = np.unique(np.abs(grid.periods - ladder[:, None]).argmin(axis=1))
-        thinned = f", at {places.size} of the {grid.columns.size} periods"
-        grid = grid.keep(places)
-    inputs = {
-        n: predictor_values(groups, n, rows, grid.periods)[:, None, :] for n in names
-    }
-    values = grid.ratios(factor, rows)
-    for name, given in inputs.items():
-        if np.isnan(given).all():
-            msg = f"the form needs {name}, which the 5 % spectra are too narrow to give"
-            raise InputError(msg)
-        values[np.broadcast_to(np.isnan(given), values.shape)] = np.nan
-    weights = groups.weights(rows)
-    each = 1.0 if weights is None else weights[:, None, None]
-    points = Points(grid.periods, grid.dampings, values, inputs, each)
-    words = f"the own factors of {rows.size} members{thinned}"
-    draws, drawn = draw(groups, rows, count, rng)
-    if draws is None:
-        return _Target(points, words, drawn, iter(()))
-    resamples = (replace(points, weights=w[:, None, None]) for w in draws.weights.T)
-    return _Target(points, words, drawn, resamples, draws.widening)
-
-
 def _uncertainty(
-    procedure: Procedure, target: _Target, first: Solution, count: int
+    procedure: Procedure, target: Target, first: Solution, count: int
 ) -> tuple[Coefficients, str]:
     """Return the standard errors, and what they come from."""
     repeats = []
@@ -298,14 +206,20 @@ def _uncertainty(
     return errors, f"{len(repeats)} resamples of {target.drawn}"
 
 
-def _goodness(residuals: xr.Dataset, factor: str) -> dict[str, float]:
+def _goodness(
+    residuals: xr.Dataset, factor: str, procedure: Procedure
+) -> dict[str, float]:
     """Measure the fit, leaving out 5 % where the factor is 1 by definition."""
     trivial = np.isclose(residuals["damping"], REFERENCE_DAMPING) & (factor != "dmfa")
     judged = residuals.isel(damping=~trivial | trivial.all())
-    misses, spread = judged["residual"].values, np.nanvar(judged["observed"])
+    misses = judged["residual"].values
+    observed, fitted = (
+        procedure.scale(judged[k].values) for k in ("observed", "fitted")
+    )
+    missed, spread = np.nanmean((observed - fitted) ** 2), np.nanvar(observed)
     return {
         "points": int(np.isfinite(misses).sum()),
-        "r2": float(1 - np.nanmean(misses**2) / spread) if spread else np.nan,
+        "r2": float(1 - missed / spread) if spread else np.nan,
         "rmse": float(np.sqrt(np.nanmean(misses**2))),
         "largest_residual": float(np.nanmax(np.abs(misses))),
     }

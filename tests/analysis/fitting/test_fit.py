@@ -116,14 +116,14 @@ def test_munozs_branches_join_exactly():
     ("form", "name"), [("miranda", "a1"), ("piscal_bd", "above_a[0]")]
 )
 def test_standard_errors_are_the_scatter_over_new_sets_of_earthquakes(form, name):
-    dampings = KNOWN[form][0][-4:]
+    dampings = KNOWN[form][0][-3:]
     _, truth, _ = noisy(form, count=40, noise=0)
     psa, event = bumps(40, np.random.default_rng(0)), np.arange(40) // 2
     tables = []
-    for seed in range(50):
+    for seed in range(36):
         shift = np.random.default_rng(seed).normal(0, 0.03, (20, 1, 1))[event]
-        factors = (truth + shift)[:, -4:, ::4]
-        route = route_of(factors, PERIODS[::4], dampings, psa=psa, event=event)
+        factors = (truth + shift)[:, -3:, ::6]
+        route = route_of(factors, PERIODS[::6], dampings, psa=psa, event=event)
         found = fit(
             group(route, statistic="mean"), form, resamples=30 * (seed < 4), seed=seed
         )

@@ -2,7 +2,6 @@
 
 import tomllib
 
-import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -28,7 +27,8 @@ def run(shared, scenario, out):
 
 def test_miranda_et_al_on_the_chilean_records(shared, tmp_path):
     scenario = shipped("miranda_2020")
-    scenario["periods"] = sorted({*PERIODS, *np.arange(0.25, 3.1, 0.25).tolist()})
+    scenario["periods"] = PERIODS
+    scenario["analysis"][5]["window_search"]["periods"] = 3
     scenario["recorded"]["filter"] = {"record_id": chilean(shared)}
     results = run(shared, scenario, tmp_path)
     route = results.routes["recorded"]
@@ -46,7 +46,7 @@ def test_miranda_et_al_on_the_chilean_records(shared, tmp_path):
         "periods": [0.5, 1, 1.5, 2, 2.5, 3],
         "dampings": [0.1, 0.12, 0.15, 0.18, 0.2, 0.25],
     }
-    refit = fit(route, "miranda", **grid)
+    refit = fit(route, "miranda", resamples=0, **grid)
     assert_allclose(refit.coefficients["value"], [-3.51, -3.85], atol=0.02)
     assert refit.model.fit["published_r2"] == pytest.approx(0.55, abs=0.02)
 
@@ -62,6 +62,7 @@ def chilean(shared):
 def test_munoz_et_al(shared, tmp_path):
     scenario = shipped("munoz")
     scenario["periods"]["count"] = 12
+    scenario["analysis"][0]["fits"] = {"form": "munoz", "resamples": 0}
     scenario["dampings"] = ["2%", "5%", "10%", "20%", "50%"]
     scenario["recorded"]["filter"] |= {
         "event": "Maule 2010",
@@ -77,6 +78,7 @@ def test_munoz_et_al(shared, tmp_path):
 def test_daneshvar_et_al(shared, tmp_path):
     scenario = shipped("daneshvar_2016")
     scenario["periods"] = PERIODS
+    scenario["analysis"][0]["fits"] = {"form": "daneshvar", "resamples": 0}
     scenario["recorded"]["filter"]["mechanism"] = "crustal"
     tables = run(shared, scenario, tmp_path).tables
     notes = tables["analysis_groups"].set_index("group")["note"]

@@ -146,7 +146,7 @@ def test_a_changed_analysis_reuses_the_spectra_and_a_manifest_repeats_it(folder)
             f: (f.stat().st_ino, f.stat().st_mtime_ns) for f in files if f.is_file()
         }
 
-    first = run(folder, RECORDED + '[[analysis]]\nfits = {form = "miranda"}\n')
+    first = run(folder, RECORDED + '[[analysis]]\nfits = "miranda"\n')
     shutil.copy(first.folder / first.tables["fits"]["file"][0], folder / "mine.toml")
     before = cached()
     text = 'models = ["mine.toml", {name = "munoz", site = "B"}]\n' + RECORDED
