@@ -2,6 +2,7 @@
 
 import hashlib
 import importlib.util
+import re
 import warnings
 from dataclasses import dataclass
 from functools import cache
@@ -105,8 +106,10 @@ def _tables(subset: str) -> tuple[Any, Any]:
 
 
 def _metadata(row: Any) -> dict[str, Any]:
+    # Only the near-field tables have PEER's serial numbers, as in "Northridge-01".
+    name = re.sub(r"-\d\d$", "", row.EarthquakeName)
     metadata = {
-        "event": f"{row.EarthquakeName} {row.EarthquakeYear}",
+        "event": f"{name} {row.EarthquakeYear}",
         "magnitude": float(row.EarthquakeMagnitude),
         "magnitude_type": "Mw",
         "mechanism": "crustal",
