@@ -17,7 +17,7 @@ def command(
     files: Annotated[
         list[str],
         typer.Argument(
-            metavar="FILE...", help="Records: files, archives, folders or patterns."
+            metavar="FILE", help="Records: files, archives, folders or patterns."
         ),
     ],
     target: Target,

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import rvtdmf as rd
 from rvtdmf.cli.main import app
 from tests.synthesis import judge
-from tests.synthesis.cases import EC8, quake, small_suite
+from tests.synthesis.cases import EC8, quake, skip_rendering, small_suite
 
 TARGET = "--target ec8:ag=0.25,soil=C --period-range 0.2,1.5"
 GENERATE = f"generate {TARGET} --duration 8 --dt 0.02"
@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("always::UserWarning")
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch):
+def run(tmp_path, monkeypatch, request):
+    if request.function is not test_generate_writes_checks_and_reports:
+        skip_rendering(monkeypatch)
     monkeypatch.chdir(tmp_path)
     return lambda line: CliRunner().invoke(app, line.split(), catch_exceptions=False)
 

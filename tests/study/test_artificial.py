@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import rvtdmf as rd
-from tests.synthesis.cases import EC8, QUICK
+from tests.synthesis.cases import EC8, QUICK, skip_rendering
 
 SCENARIOS = Path(__file__).parents[2] / "scenarios"
 TABLE = {
@@ -16,6 +16,11 @@ TABLE = {
     "period_range": list(QUICK["period_range"]),
 }
 PERIODS, DAMPINGS = [0.3, 1.0], [0.05, 0.2]
+
+
+@pytest.fixture(autouse=True)
+def _blank_pictures(monkeypatch):
+    skip_rendering(monkeypatch)
 
 
 def run(out, **keys):

@@ -25,6 +25,11 @@ def quake(seed, dt=0.01, duration=20.0, name="quake"):
     return rd.Motion(signal.sosfilt(band, noise * shape), dt, "g", name)
 
 
+def skip_rendering(monkeypatch):
+    """Leave a page's pictures blank: laying them out is most of a small run's time."""
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+
 @cache
 def small_suite(**options):
     return rd.generate(EC8, **{"count": 3, "seed": 5, **QUICK, **options})

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import rvtdmf as rd
 from tests.synthesis import judge
-from tests.synthesis.cases import EC8, QUICK, quake, small_suite
+from tests.synthesis.cases import EC8, QUICK, quake, skip_rendering, small_suite
 
 FORMATS = ["at2", "opensees", "sap2000", "csv"]
 STORED = Path(__file__).parent / "stored_suite"
@@ -135,7 +135,8 @@ def test_an_interrupted_export_can_be_repeated(tmp_path):
     assert contents(tmp_path) == whole
 
 
-def test_names_stay_text_and_decide_no_path(tmp_path):
+def test_names_stay_text_and_decide_no_path(tmp_path, monkeypatch):
+    skip_rendering(monkeypatch)
     names = ["../../escape", "=1+1", "<script>alert(1)</script>", "=1+1"]
     records = [quake(n, 0.02, 8, name) for n, name in enumerate(names)]
     rd.export_suite(records, EC8, tmp_path / "out", period_range=(0.2, 1.5))
