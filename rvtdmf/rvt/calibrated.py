@@ -1,7 +1,7 @@
 """Expected peaks of transient responses, fitted to our own simulated series.
 
 A rough estimate comes from Vanmarcke's factor and the time over which the response is
-coherent. A small network of tanh units corrects it, from dimensionless descriptors of
+coherent. A small network of sigmoid units corrects it, from dimensionless descriptors of
 the response's spectrum; so it knows nothing of magnitude, distance or region, and
 serves displacement, velocity and absolute acceleration alike.
 ``python -m tools.calibration`` rebuilds its coefficients.
@@ -20,10 +20,10 @@ from rvtdmf.rvt.peak_factors import FEWEST_CROSSINGS, vanmarcke_mean
 
 DAMPING_RANGE = (0.005, 0.5)
 LONGEST_PERIOD = 20.0
-DURATION_RANGE = (0.25, 220.0)
+DURATION_RANGE = (0.24, 220.0)
 """With the two above, what the fitted series cover: fractions and seconds."""
 
-_ROWS = 2048
+_ROWS = 512
 """Ordinates that go through the network together, to stay in the processor's cache."""
 
 
@@ -44,8 +44,10 @@ class Network(NamedTuple):
         for layer in self.layers:
             total = signals[-1] @ layer[:-1]
             total += layer[-1]
-            last = layer is self.layers[-1]
-            signals.append(total if last else np.tanh(total, out=total))
+            if layer is not self.layers[-1]:
+                # As good a sigmoid as tanh, and several times quicker.
+                total /= np.sqrt(1 + total * total)
+            signals.append(total)
         return signals
 
     def __call__(self, descriptors: Array) -> Array:

@@ -144,6 +144,8 @@ def _q(value: object, name: str) -> object:
 
 
 def _amplification(value: object, name: str) -> object:
+    if _is_off(value):
+        return 1.0
     if isinstance(value, str):
         return as_name(value, name, [*terms.amplifications(), "none"])
     return _q(value, name)
@@ -210,7 +212,7 @@ PARAMETERS: dict[str, Check] = {
     "q_velocity": _up_to(10, "in km/s"),
     "kappa": _up_to(1, "in s", or_zero=True),
     "fmax": _optional(positive),
-    "amplification": _optional(_amplification),
+    "amplification": _amplification,
     "amplification_interpolation": partial(as_name, known=terms.INTERPOLATIONS),
     "duration_weights": _duration_weights,
     "path_duration": _path_duration,

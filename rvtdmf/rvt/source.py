@@ -238,8 +238,8 @@ def _amplification(values: dict[str, Any], frequencies: Array) -> Array | float:
     model = values["amplification"]
     if callable(model):
         return _evaluate(model, frequencies, "amplification")
-    if model is None or isinstance(model, float):
-        return model or 1.0
+    if isinstance(model, float):
+        return model
     table = _columns(terms.amplifications().get(model, model))
     interpolate = terms.INTERPOLATIONS[values["amplification_interpolation"]]
     return interpolate(frequencies, *table)

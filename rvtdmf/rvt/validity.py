@@ -57,10 +57,11 @@ def _source_doubts(
     span = periods.min(initial=np.inf), periods.max(initial=0)
     if short := [s for s in sources if not _within(*span, s.period_range)]:
         low, high = short[0].period_range
+        asked = " to ".join(f"{period:g}" for period in sorted(set(span)))
         yield (
             f"{short[0].name}{_and_more(short)} is known for periods of {low:.3g} to "
-            f"{high:.3g} s; of those asked ({span[0]:g} to {span[1]:g} s), the ones "
-            "outside rest on how the spectrum is continued"
+            f"{high:.3g} s, but is needed at {asked} s; results outside rest on how "
+            "its spectrum is continued"
         )
     for source in sources:
         if source.fitted_with and source.fitted_with != method.at_reference:

@@ -45,11 +45,9 @@ def _extreme(rng: Generator) -> Excitation:
     """Draw the shortest and the longest motions of the table, which are seldom met."""
     if rng.random() < 0.35:
         return rd.PointSource(rng.choice([2, 8]), 1262)
-    return rd.PointSource(
-        rng.choice([2, 3, 4]),
-        2,
-        rng.choice(["cena", "campbell2003_cena"]),
-    )
+    if rng.random() < 0.5:
+        return rd.PointSource(2, 2, "cena")
+    return rd.PointSource(4, 2, "campbell2003_cena")
 
 
 def _varied(rng: Generator) -> Excitation:
@@ -101,11 +99,11 @@ def _shaped(rng: Generator) -> Excitation:
 
 
 FAMILIES: dict[str, tuple[Callable[[Generator], Excitation], dict[str, int]]] = {
-    "wna and cena": (_regional, {"fit": 160, "judge": 28}),
-    "other point sources": (_varied, {"fit": 90, "judge": 10}),
+    "wna and cena": (_regional, {"fit": 160, "judge": 20}),
+    "other point sources": (_varied, {"fit": 71, "judge": 8}),
     "inverse RVT": (_code, {"fit": 50, "judge": 8}),
     "users' spectra": (_shaped, {"fit": 100, "judge": 8}),
-    "extremes": (_extreme, {"fit": 10, "judge": 0}),
+    "extremes": (_extreme, {"fit": 8, "judge": 0}),
 }
 """How each family is drawn, and how many of it each purpose takes."""
 

@@ -17,7 +17,7 @@ _DECAY = 5e-8
 """Penalty on the squared weights, which keeps the network smooth."""
 _LEVEL_WEIGHT = 0.4
 """Of a 5 % peak itself, beside 1 for a ratio to it."""
-_SCHEDULE = [600] * 100 + [2500] * 40 + [None] * 12
+_SCHEDULE = [800] * 70 + [2500] * 40 + [None] * 22
 """Periods drawn for each step: few at first, and all at the end."""
 
 
@@ -43,16 +43,20 @@ def fit(suites: Sequence[Means]) -> Network:
         # Large misses count up to nine times more: the worst case is what is judged.
         weights = np.sqrt((1 + np.minimum((misses / 0.012) ** 2, 8)) / misses.size)
         normal, slope = _normal_equations(build(values), x, misses, weights)
-        cost = np.sum((weights * misses) ** 2) + _DECAY * values @ values
-        for _ in range(10):
-            ridge = (restraint + _DECAY) * np.eye(values.size)
-            trial = values - np.linalg.solve(normal + ridge, slope + _DECAY * values)
-            misses = _contrasts(build(trial)(x) - y)
-            if np.sum((weights * misses) ** 2) + _DECAY * trial @ trial < cost:
-                values, restraint = trial, restraint / 3
-                break
-            restraint *= 4
+        slope = slope + _DECAY * values
+        # The best of several restraints: the first that gains often gains little.
+        options = [(_cost(build(values), x, y, weights), 100 * restraint, values)]
+        for option in restraint * np.array([0.3, 1, 4, 20]):
+            ridge = (option + _DECAY) * np.eye(values.size)
+            trial = values - np.linalg.solve(normal + ridge, slope)
+            options.append((_cost(build(trial), x, y, weights), option, trial))
+        _, restraint, values = min(options, key=lambda option: option[0])
     return build(values)
+
+
+def _cost(network: Network, inputs: Array, goals: Array, weights: Array) -> float:
+    misses = weights * _contrasts(network(inputs) - goals)
+    return np.sum(misses**2) + _DECAY * sum(np.sum(w**2) for w in network.layers)
 
 
 def _examples(means: Means) -> tuple[Array, Array]:
@@ -93,5 +97,6 @@ def _gradients(network: Network, inputs: Array) -> Array:
     for layer, signal in zip(network.layers[::-1], signals[::-1], strict=True):
         products = signal.astype(np.float32)[:, :, None] * back[:, None, :]
         columns += [back, products.reshape(len(back), -1)]
-        back = (back @ layer[:-1].T * (1 - signal**2)).astype(np.float32)
+        flatness = 1 - signal**2
+        back = (back @ layer[:-1].T * flatness * np.sqrt(flatness)).astype(np.float32)
     return np.concatenate(columns[::-1], axis=1).reshape(*inputs.shape[:-1], -1)
