@@ -1,8 +1,8 @@
 """Expected peaks of transient responses, fitted to our own simulated series.
 
 A rough estimate comes from Vanmarcke's factor and the time over which the response is
-coherent. A small network of sigmoid units corrects it, from dimensionless descriptors of
-the response's spectrum; so it knows nothing of magnitude, distance or region, and
+coherent. A small network of sigmoid units corrects it, from dimensionless descriptors
+of the response's spectrum; so it knows nothing of magnitude, distance or region, and
 serves displacement, velocity and absolute acceleration alike.
 ``python -m tools.calibration`` rebuilds its coefficients.
 """
@@ -20,7 +20,7 @@ from rvtdmf.rvt.peak_factors import FEWEST_CROSSINGS, vanmarcke_mean
 
 DAMPING_RANGE = (0.005, 0.5)
 LONGEST_PERIOD = 20.0
-DURATION_RANGE = (0.24, 220.0)
+DURATION_RANGE = (0.23, 220.0)
 """With the two above, what the fitted series cover: fractions and seconds."""
 
 _ROWS = 512

@@ -1,6 +1,6 @@
 """Simulate, fit the calibrated rms duration, write its coefficients, and judge it.
 
-About 25 minutes of one core. The suites' means are kept in a folder, so that a run
+About 20 minutes of one core. The suites' means are kept in a folder, so that a run
 can be resumed or the fit repeated; empty it after changing the cases or the simulation.
 """
 
