@@ -51,6 +51,10 @@ def test_an_unknown_set_or_a_missing_extra_is_explained(monkeypatch):
 
 
 def test_an_earthquake_has_one_name_in_both_sets():
-    records = from_fema_p695("farfield") + from_fema_p695("nearfield")
-    named = {(r.metadata["event"], r.metadata["magnitude"]) for r in records}
-    assert len(named) == len({(event[-4:], magnitude) for event, magnitude in named})
+    far, near = (
+        {record.metadata["event"] for record in from_fema_p695(name)}
+        for name in ("farfield", "nearfield")
+    )
+    in_both = {"Northridge 1994", "Imperial Valley 1979", "Superstition Hills 1987"}
+    assert in_both <= far & near
+    assert (len(far), len(near)) == (14, 14)  # as FEMA P695 counts them
