@@ -149,7 +149,8 @@ def _warn_of_bands(labels: Sequence[str], bands: Sequence[str]) -> None:
     causes = {
         _TOO_FEW: f"have no confidence band, which needs {LEAST_EVENTS} earthquakes",
         _UNKNOWN: "name no earthquake in a column 'event', so their bands resample "
-        "recordings and are too narrow if earthquakes are shared",
+        "recordings and are too narrow if earthquakes are shared (collect takes the "
+        "motions themselves as metadata)",
     }
     for sign, cause in causes.items():
         which = [

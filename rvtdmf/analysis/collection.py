@@ -1,6 +1,6 @@
 """Spectra computed by hand, with a table of metadata, in the form of a route."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import xarray as xr
 from rvtdmf.analysis.route import RouteResult
 from rvtdmf.analysis.summary import STATISTICS
 from rvtdmf.errors import InputError, choose, located
+from rvtdmf.motion import Motion
 from rvtdmf.response.dataset import PEAKS
 from rvtdmf.response.factors import reference_index
 
@@ -19,7 +20,7 @@ ALL = "all"
 
 def collect(
     spectra: xr.Dataset,
-    metadata: pd.DataFrame | Mapping[str, Any] | None = None,
+    metadata: pd.DataFrame | Mapping[str, Any] | Sequence[Any] | None = None,
     *,
     shape: xr.Dataset | None = None,
     statistic: str = "median",
@@ -30,11 +31,14 @@ def collect(
     ----------
     spectra : Dataset
         From any of the ``*_spectra`` functions, with 5 % among the dampings.
-    metadata : DataFrame or mapping of columns, optional
-        A row for each motion, found by a ``motion`` column or by an index of names,
-        or else taken in order. Any column can group, filter or predict. Those with a
-        meaning are ``event``, ``record_id``, ``magnitude``, ``distance_km``, ``vs30``
-        (m/s), ``mechanism``, ``depth_km`` and ``usable_period_s``.
+    metadata : list of Motion, DataFrame or mapping of columns, optional
+        Spectra carry no metadata, so without this no earthquake or usable period is
+        known. The motions themselves, in order, give their ``meta`` and intensity
+        measures. A table has a row for each, found by a ``motion`` column or by an
+        index of names, or else taken in order. Any column can group, filter or predict.
+        Those with a meaning are ``event``, ``record_id``, ``magnitude``,
+        ``distance_km``, ``vs30`` (m/s), ``mechanism``, ``depth_km`` and
+        ``usable_period_s``.
     shape : Dataset, optional
         5 % spectra of the same motions on a wider grid, from which SaRatio and ζb
         are taken; by default `spectra` themselves. ζb needs periods 0 and 6 s.
@@ -53,6 +57,11 @@ def collect(
     for name, values in spectra.coords.items():
         if values.dims == ("member",) and name != "member":
             members["distance_km" if name == "distance" else name] = values.values
+    origin = "recorded" if kind != "scenario" else "rvt"
+    if isinstance(metadata, Sequence) and {type(m) for m in metadata} == {Motion}:
+        if all("seed" in motion.meta for motion in metadata):
+            origin = "simulated"
+        metadata = _described(metadata)
     if metadata is not None:
         known = _aligned(metadata, labels, kind)
         members = members.assign(**{str(c): known[c] for c in known if c != "member"})
@@ -69,8 +78,7 @@ def collect(
     if "usable_period_s" in members:
         usable = pd.to_numeric(members["usable_period_s"], errors="coerce").to_numpy()
         peaks = peaks.where(~(peaks["period"] > xr.DataArray(usable, dims="member")))
-    name = "recorded" if sampled else "rvt"
-    return RouteResult(name, peaks, members, _shape(wide), statistic, sampled)
+    return RouteResult(origin, peaks, members, _shape(wide), statistic, sampled)
 
 
 def _by_member(spectra: xr.Dataset) -> tuple[xr.Dataset, str]:
@@ -100,9 +108,18 @@ def _by_member(spectra: xr.Dataset) -> tuple[xr.Dataset, str]:
     return spectra.transpose("member", "damping", "period"), leading[0]
 
 
-def _aligned(
-    metadata: pd.DataFrame | Mapping[str, Any], labels: list[str], kind: str
-) -> pd.DataFrame:
+def _described(motions: Sequence[Motion]) -> pd.DataFrame:
+    """Tabulate the single values of the motions' ``meta``, and their measures."""
+    from rvtdmf.response.intensity import intensity_measures
+
+    table = pd.DataFrame(
+        [{k: v for k, v in m.meta.items() if np.isscalar(v)} for m in motions]
+    ).rename(columns={"record": "record_id"})
+    measures = intensity_measures(motions).drop(columns="motion")
+    return measures.join(table.drop(columns=list(measures), errors="ignore"))
+
+
+def _aligned(metadata: Any, labels: list[str], kind: str) -> pd.DataFrame:
     """Return the rows of `metadata` in the order of `labels`."""
     try:
         table = pd.DataFrame(metadata)

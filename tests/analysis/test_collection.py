@@ -92,3 +92,18 @@ def test_narrow_spectra_say_what_the_shape_measures_need(spectra):
         predictor(collect(spectra), "sa_ratio")
     with pytest.raises(rd.InputError, match="6 s"):
         predictor(collect(spectra), "zeta_b")
+
+
+def test_the_motions_themselves_serve_as_metadata(motions, spectra):
+    meta = {"event": "E", "record": "R", "usable_period_s": 1.0, "processing": [{}]}
+    route = collect(spectra, [motions[0].replace(meta=meta), *motions[1:]])
+    assert route.members.loc[0, ["event", "record_id"]].tolist() == ["E", "R"]
+    assert (route.members["d5_95_s"] > 0).all()
+    assert statistics(route, resamples=0)["count"][0, 1].values.tolist() == [3, 3, 2]
+
+
+@pytest.mark.filterwarnings("error")
+def test_simulated_motions_are_independent_and_need_no_earthquake():
+    series = rd.simulate(rd.PointSource(magnitude=5, distance=20), 4, 0.01, 1)
+    route = collect(rd.response_spectra(series, PERIODS, DAMPINGS), series)
+    assert statistics(route)["band"].item() == "4 motions"
