@@ -39,5 +39,6 @@ from .synthesis.export import open_suite as open_suite
 from .synthesis.generation import generate as generate
 from .synthesis.matching import match as match
 from .synthesis.stochastic import simulate as simulate
+from .units import G as G
 
 __version__: str

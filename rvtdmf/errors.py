@@ -33,7 +33,10 @@ def suggest(name: object, known: Iterable[str]) -> str:
     "did you mean 'periods'? Known: periods, dampings"
     """
     spellings = {word.lower(): word for word in known}
-    nearest = difflib.get_close_matches(str(name).lower(), spellings, n=1)
+    typed = str(name).lower()
+    nearest = difflib.get_close_matches(typed, spellings, n=1) or [
+        word for word in spellings if len(typed) > 2 and word.startswith(typed)
+    ]
     listing = ", ".join(spellings.values())
     if not nearest:
         return f"known: {listing}"

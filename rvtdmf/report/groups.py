@@ -21,7 +21,7 @@ from rvtdmf.report.plots import COLOURS, PERIOD, Gallery, nearest, ramp, spread
 from rvtdmf.response.factors import FACTORS
 from rvtdmf.units import percent
 
-_MOST_CURVES = 8
+_MOST_CURVES = 9
 
 
 def groups_section(one: Featured, dampings: Sequence[float]) -> Section:
@@ -32,8 +32,8 @@ def groups_section(one: Featured, dampings: Sequence[float]) -> Section:
     grid = _scenario_grid(route)
     if grid is None:
         groups = route.groups
-        largest = groups.nlargest(_MOST_CURVES, "count", keep="all").sort_index()
-        names = spread(list(largest["group"]), _MOST_CURVES)
+        largest = groups.nlargest(len(COLOURS), "count", keep="all").sort_index()
+        names = spread(list(largest["group"]), len(COLOURS))
         gallery = Gallery(f"{len(names)} of the {len(groups)} groups.")
         _draw_family(gallery, curves, {name: name for name in names}, COLOURS, "")
         sizes = Table(groups[["group", "count"]], "The motions in each group.")

@@ -61,6 +61,8 @@ def as_motion(motion: object, name: str) -> Motion:
     if isinstance(motion, Motion):
         return motion
     hint = "make one with Motion(acc, dt, units) or read(path)[0]"
+    if isinstance(motion, list | tuple) and motion and isinstance(motion[0], Motion):
+        hint = "take one of them, or flatten pairs: [h for pair in pairs for h in pair]"
     msg = f"{name} must be a Motion, got {type(motion).__name__}; {hint}"
     raise InputError(msg)
 
