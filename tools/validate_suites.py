@@ -2,7 +2,7 @@
 
 Usage, from the root of the checkout:
 
-    python -m tools.validate_suites generate | mean | dampings | fema
+    python -m tools.validate_suites generate | mean | bias | dampings | fema
     python -m tools.validate_suites flatfile FLATFILE.csv
     python -m tools.validate_suites piscal RESULTS_FOLDER
 """
@@ -74,6 +74,22 @@ def mean() -> None:
             )
 
 
+def bias() -> None:
+    """Compare η of records matched one by one with that of a mean-matched suite."""
+    target, periods = TARGETS["nsr10-ramp"], np.geomspace(0.1, 2, 40)
+
+    def eta(count: int, method: str) -> np.ndarray:
+        suite = rd.generate(target, count, method=method, draws=1)
+        spectra = rd.response_spectra(suite, periods, [0.05, 0.005, 0.02, 0.2, 0.3])
+        sd = spectra["sd"].mean("motion").values
+        bands = np.split(sd[1:] / sd[0], [np.searchsorted(periods, 0.5)], axis=1)
+        return np.array([band.mean(axis=1) for band in bands])
+
+    reference = eta(400, "mean")
+    for method in ("gauss-newton", "fourier"):
+        print(method, (100 * (eta(20, method) / reference - 1)).round().tolist())
+
+
 def dampings() -> None:
     """Judge artificial and real records at 5, 15 and 30 %."""
     records = [pair[1] for pair in rd.fema_p695("farfield")]
@@ -130,9 +146,11 @@ def piscal(folder: str) -> None:
     print(suites.query("zone == 5")[shown].to_string(index=False))
 
 
+_PARTS = generate, mean, bias, dampings, fema, flatfile, piscal
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {f.__name__: f for f in (generate, mean, dampings, fema, flatfile, piscal)}
+    parts = {f.__name__: f for f in _PARTS}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     parts[sys.argv[1]](*sys.argv[2:])

@@ -38,7 +38,7 @@ _POINTS = ("periods", "psa")
 _MEASURES = ("pga_g", "pgv_m_s", "pgd_m", "arias_m_s", "d5_95_s", "housner_m")
 _OF_MISFIT = ("mean", "largest", "ratio", "period", "damping")
 _BIAS = (
-    "Matching each record biases η by up to 12 % and hides its scatter; "
+    "Matching each record biases η by up to 14 % and hides its scatter; "
     'method = "mean" does neither.'
 )
 _METHODS = {
