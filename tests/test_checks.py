@@ -69,10 +69,16 @@ def test_absurd_ranges_are_refused_before_they_are_made(make, message):
 
 
 def test_the_start_of_a_long_name_is_enough_for_an_offer():
-    with pytest.raises(rd.InputError, match="did you mean .ec8_2004."):
+    with pytest.raises(rd.InputError, match="did you mean 'ec8_2004'"):
         rd.models.get("ec8")
 
 
 def test_a_missing_extra_gives_the_command_that_installs_it():
     with pytest.raises(rd.InputError, match=r"pip install .*\[seismo\]"):
         require("a_module_that_is_not_there", "seismo", "miniSEED")
+
+
+def test_a_warning_points_at_the_users_line():
+    with pytest.warns(rd.ValidityWarning) as caught:
+        rd.models.get("japan_bsl")(1, 0.3)
+    assert {warning.filename for warning in caught} == {__file__}

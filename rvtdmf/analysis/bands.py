@@ -1,6 +1,5 @@
 """Statistics of the factors in each group, with confidence bands."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,7 +19,7 @@ from rvtdmf.analysis.resampling import (
     widening,
 )
 from rvtdmf.checks import Array, Dampings, as_vector, finite, whole
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.progress import track
 
 
@@ -160,7 +159,7 @@ def _warn_of_bands(labels: Sequence[str], bands: Sequence[str]) -> None:
             named = "; ".join(which[:6]) + f"; and {len(which) - 6} more" * (
                 len(which) > 6
             )
-            warnings.warn(f"these groups {cause}: {named}", InputWarning, stacklevel=3)
+            caution(f"these groups {cause}: {named}", InputWarning)
 
 
 def _describe(

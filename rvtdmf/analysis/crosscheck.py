@@ -1,14 +1,13 @@
 """Telling a real disagreement between two routes from too few records."""
 
 import itertools
-import warnings
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from rvtdmf.analysis.route import RouteResult
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 
 CONFIDENCE = 0.95
 COMPARED = ("eta", "dmfa")
@@ -26,7 +25,7 @@ def paired_groups(a: RouteResult, b: RouteResult) -> list[tuple[str, str]]:
             f"the {a.name} and {b.name} routes share no group and make "
             f"{len(ours) * len(theirs)} pairs; only {_MOST_PAIRS} are cross-checked"
         )
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)
     return list(itertools.islice(itertools.product(ours, theirs), _MOST_PAIRS))
 
 

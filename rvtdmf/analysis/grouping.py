@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,7 +19,7 @@ from rvtdmf.analysis.resampling import event_codes
 from rvtdmf.analysis.route import RouteResult
 from rvtdmf.analysis.summary import STATISTICS
 from rvtdmf.checks import Array, as_vector, whole
-from rvtdmf.errors import InputError, InputWarning, choose
+from rvtdmf.errors import InputError, InputWarning, caution, choose
 from rvtdmf.records.filters import mask
 
 WEIGHTINGS = {"member": "", "event": ", each earthquake weighing the same"}
@@ -121,9 +120,7 @@ class Groups:
         if small and self.rows:
             named = "; ".join(f"{label}: {self._note(label)}" for label in small[:6])
             more = f"; and {len(small) - 6} more" if len(small) > 6 else ""
-            warnings.warn(
-                f"groups set aside: {named}{more}", InputWarning, stacklevel=3
-            )
+            caution(f"groups set aside: {named}{more}", InputWarning)
         return self
 
     def weights(self, rows: Indices) -> Array | None:

@@ -1,6 +1,5 @@
 """Ranking models against a route, by the error of Daneshvar et al. (2016)."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -16,7 +15,7 @@ from rvtdmf.analysis.grid import Grid, between
 from rvtdmf.analysis.grouping import Data, Groups, as_groups
 from rvtdmf.analysis.scores import overall_scores, scores, unsafe_ranges
 from rvtdmf.checks import Array, Dampings, positive
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.progress import track
 from rvtdmf.response.dataset import unique_labels
 
@@ -130,7 +129,7 @@ def rank(
     if not compared:
         raise InputError("; ".join(causes) or "name at least one model to rank")
     for cause in causes:
-        warnings.warn(f"not ranked: {cause}", InputWarning, stacklevel=2)
+        caution(f"not ranked: {cause}", InputWarning)
 
     errors = _dataset(groups, grid, compared)
     errors = errors.assign(

@@ -1,6 +1,5 @@
 """Single and joint regressions of a factor on predictors (Miranda et al. 2020)."""
 
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ from rvtdmf.analysis.grouping import Data, Groups, as_groups
 from rvtdmf.analysis.leastsquares import FORMS, Regression, Responses
 from rvtdmf.analysis.predictors import predictor_values
 from rvtdmf.checks import Array, Dampings
-from rvtdmf.errors import ConvergenceWarning, InputError, InputWarning
+from rvtdmf.errors import ConvergenceWarning, InputError, InputWarning, caution
 from rvtdmf.models.shape import WINDOW
 from rvtdmf.progress import track
 
@@ -145,9 +144,7 @@ def _available(
     if not kept:
         raise InputError(causes[0])
     for cause in causes:
-        warnings.warn(
-            f"{cause}; the sets that need it are dropped", InputWarning, stacklevel=3
-        )
+        caution(f"{cause}; the sets that need it are dropped", InputWarning)
     return kept, {name: known[name] for names in kept.values() for name in names}
 
 
@@ -186,18 +183,16 @@ def _report_gaps(labels: list[str], r2: Array, aic: Array) -> None:
         msg = f"no regression can be made: {cause}"
         raise InputError(msg)
     if never:
-        warnings.warn(
-            f"no regression on {'; '.join(never)}: {cause}", InputWarning, stacklevel=3
-        )
+        caution(f"no regression on {'; '.join(never)}: {cause}", InputWarning)
     if (np.isnan(aic[:, 0]) & ~linear).any():
         msg = (
             "some sets have no AIC or rank: among the records that all sets share, "
             + cause
         )
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)
     if failed := int((curved & ~linear).sum()):
         msg = f"{failed} exponential regressions did not converge, and are left blank"
-        warnings.warn(msg, ConvergenceWarning, stacklevel=3)
+        caution(msg, ConvergenceWarning)
 
 
 def _ranks(aic: Array) -> Array:

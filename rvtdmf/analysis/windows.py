@@ -1,7 +1,5 @@
 """The search for the window of SaRatio that best explains η (Miranda et al. 2020)."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -10,7 +8,7 @@ from rvtdmf.analysis.grid import Grid, as_factor, between
 from rvtdmf.analysis.grouping import Data, as_groups
 from rvtdmf.analysis.logspectra import LogSpectra
 from rvtdmf.checks import Array, Dampings, as_vector, at_most
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.models.shape import WINDOW, as_window
 from rvtdmf.progress import track
 from rvtdmf.ranges import stepped
@@ -130,9 +128,7 @@ def _dataset(
         raise InputError(msg)
     if blank.any():
         where = ", ".join(f"{period:g}" for period in grid.periods[blank.any(axis=0)])
-        warnings.warn(
-            f"no window was searched at {where} s: {cause}", InputWarning, stacklevel=3
-        )
+        caution(f"no window was searched at {where} s: {cause}", InputWarning)
     row, column = np.divmod(np.nan_to_num(scan, nan=-1).argmax(axis=-1), upper.size)
     dims = ("damping", "period")
     return xr.Dataset(

@@ -1,13 +1,11 @@
 """The design spectrum of Colombia's NSR-10."""
 
-import warnings
-
 import numpy as np
 
 from rvtdmf.checks import positive
 from rvtdmf.codes.formula import four_branches, in_g, pick, settings_of, switch
 from rvtdmf.codes.spectrum import DesignSpectrum
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.units import G
 
 _LEVELS = (0.1, 0.2, 0.3, 0.4, 0.5)
@@ -84,7 +82,7 @@ def nsr10(
             f"NSR-10: the plateau meets the 1/T branch at {0.48 * ratio:.3g} s, so "
             f"the spectrum has a step at tc = {values['tc']:g} s; check fa, fv and tc"
         )
-        warnings.warn(msg, InputWarning, stacklevel=2)
+        caution(msg, InputWarning)
     site = [f"soil {soil}"] if soil else []
     site += [f"{key.capitalize()} {value:g}" for key, value in given.items()]
     site += [f"I {importance:g}"] * (importance != 1) + ["with ramp"] * ramp

@@ -1,7 +1,6 @@
 """Finding a spectrum's points and units in a table that a person saved."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 
 from rvtdmf.checks import Array
 from rvtdmf.codes.spectrum import check_points
-from rvtdmf.errors import InputError, InputWarning, choose, located
+from rvtdmf.errors import InputError, InputWarning, caution, choose, located
 from rvtdmf.records.headings import is_acceleration_unit, split_unit
 from rvtdmf.records.tables import numbers
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent, to_si
@@ -86,7 +85,7 @@ def _doubt_damping(heading: str) -> None:
             f"column {heading!r} was taken to be for 5 % damping; give damping to "
             f"confirm that, or damping={shares[0]}% if that is what the heading means"
         )
-        warnings.warn(msg, InputWarning, stacklevel=4)
+        caution(msg, InputWarning)
 
 
 def _abscissa(table: pd.DataFrame) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, as_periods, as_vector, positive
-from rvtdmf.errors import InputError, ValidityWarning, choose, located
+from rvtdmf.errors import InputError, ValidityWarning, caution, choose, located
 from rvtdmf.files import PathLike
 from rvtdmf.units import REFERENCE_DAMPING, parse_damping, percent, to_si
 
@@ -91,7 +90,7 @@ class DesignSpectrum:
                 msg += "; it is never extrapolated: add rows, or narrow the periods"
                 raise InputError(msg)
             msg += "; its last branch was continued"
-            warnings.warn(msg, ValidityWarning, stacklevel=2)
+            caution(msg, ValidityWarning)
         flat = np.where(outside, flat, flat.clip(low, high))
         return self.curve(flat).reshape(np.shape(periods))[()]
 

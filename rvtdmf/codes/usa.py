@@ -1,13 +1,11 @@
 """The two-period spectrum of ASCE 7."""
 
-import warnings
-
 import numpy as np
 
 from rvtdmf.checks import positive
 from rvtdmf.codes.formula import four_branches, in_g, pick, settings_of, switch
 from rvtdmf.codes.spectrum import DesignSpectrum
-from rvtdmf.errors import InputError, ValidityWarning
+from rvtdmf.errors import InputError, ValidityWarning, caution
 from rvtdmf.units import G
 
 _SS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
@@ -77,7 +75,7 @@ def asce7(
         given = {"ss": ss, "s1": s1, "soil": soil}
         if soil == "D" and s1 >= 0.2:
             notes = (_CLASS_D,)
-            warnings.warn(_CLASS_D, ValidityWarning, stacklevel=2)
+            caution(_CLASS_D, ValidityWarning)
     else:
         msg = (
             "asce7 needs either sds and sd1, or ss, s1 and soil; "

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from rvtdmf import codes
 from rvtdmf.checks import Array, Dampings, as_dampings, as_periods
 from rvtdmf.codes import DesignSpectrum
-from rvtdmf.errors import InputError, InputWarning, choose, located
+from rvtdmf.errors import InputError, InputWarning, caution, choose, located
 from rvtdmf.files import PathLike
-from rvtdmf.models.model import Model, caution, warn_outside
+from rvtdmf.models.model import Model, warn_outside
 from rvtdmf.models.registry import MODELS, ModelLike, build, get
 from rvtdmf.models.shape import (
     WINDOW,
@@ -252,7 +252,7 @@ def _with_inputs_of(source: Source, model: Model) -> Model:
             "plateau starts is not known, so the full factor was applied at short "
             "periods too; give ramp_end (s)"
         )
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)
     return model
 
 

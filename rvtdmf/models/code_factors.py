@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.errors import InputError
+from rvtdmf.errors import InputError, caution
 from rvtdmf.models.inputs import Input
-from rvtdmf.models.model import Model, Ranges, caution
+from rvtdmf.models.model import Model, Ranges
 from rvtdmf.models.tables import published
 from rvtdmf.units import REFERENCE_DAMPING
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 import itertools
 import math
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -16,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rvtdmf.checks import Array
 from rvtdmf.codes.spectrum import ROUND_OFF, DesignSpectrum
-from rvtdmf.errors import InputError, ValidityWarning, choose, located
+from rvtdmf.errors import InputError, caution, choose, located
 from rvtdmf.models.inputs import Input, as_fractions, as_numbers, common_shape
 from rvtdmf.models.tables import read_coefficients
 from rvtdmf.motion import Motion
@@ -33,11 +32,6 @@ STATUSES = {
     "form": "only the equation is built in; the coefficient table is the user's",
     "fitted": "fitted by the user",
 }
-
-
-def caution(message: str) -> None:
-    """Warn that a model is used where it was not made or verified."""
-    warnings.warn(message, ValidityWarning, stacklevel=3)
 
 
 def inside(values: Array, limits: tuple[float, float]) -> NDArray[np.bool_]:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from rvtdmf.checks import Array
+from rvtdmf.errors import caution
 from rvtdmf.models import forms
 from rvtdmf.models.forms import FORMS
 from rvtdmf.models.inputs import Input
-from rvtdmf.models.model import Model, caution
+from rvtdmf.models.model import Model
 from rvtdmf.models.shape import zeta_b
 from rvtdmf.models.tables import published
 

@@ -3,13 +3,12 @@
 import dataclasses
 import hashlib
 import json
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rvtdmf.errors import InputError, InputWarning, located
+from rvtdmf.errors import InputError, InputWarning, caution, located
 from rvtdmf.motion import Motion
 from rvtdmf.records.formats import seismo
 from rvtdmf.records.labels import VERTICAL
@@ -206,4 +205,4 @@ def _check_pair(id: str, first: Motion, second: Motion) -> None:
         msg = f"{id}: {first.name} and {second.name} look like no pair: {reason}"
         if {c.label.sensor for c in components} == {"borehole", "surface"}:
             raise InputError(msg)
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)

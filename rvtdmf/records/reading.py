@@ -1,12 +1,11 @@
 """From files to motions."""
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 from rvtdmf.checks import at_most
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.files import PathLike
 from rvtdmf.motion import Motion
 from rvtdmf.progress import track
@@ -100,7 +99,7 @@ def read(
         msg = f"{left_out[0]}{others}" if left_out else f"{paths[0]}: holds no records"
         raise InputError(msg)
     for item in left_out:
-        warnings.warn(f"left out {item}", InputWarning, stacklevel=2)
+        caution(f"left out {item}", InputWarning)
     return motions
 
 
@@ -160,7 +159,7 @@ def load(
 def warn(source: object, notes: Iterable[str]) -> None:
     """Warn once of each thing that was repaired or overruled in a file."""
     for note in dict.fromkeys(notes):
-        warnings.warn(f"{source}: {note}", InputWarning, stacklevel=4)
+        caution(f"{source}: {note}", InputWarning)
 
 
 def _channel_names(name: str, channels: dict[int, Channel]) -> list[str]:

@@ -2,9 +2,8 @@
 
 import codecs
 import re
-import warnings
 
-from rvtdmf.errors import InputError, InputWarning, located
+from rvtdmf.errors import InputError, InputWarning, caution, located
 from rvtdmf.files import PathLike
 from rvtdmf.records.sources import locate
 
@@ -52,7 +51,7 @@ def decode(
                 f"{name}: is not UTF-8 and was read as {fallback}; if "
                 f"{word and word[0]!r} is misspelt, save it as UTF-8 or give encoding"
             )
-            warnings.warn(msg, InputWarning, stacklevel=2)
+            caution(msg, InputWarning)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # DOS ends a file with Ctrl-Z, and tapes filled their last block with NUL.

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, as_vector, at_most, positive
-from rvtdmf.errors import InputError, InputWarning, located, suggest
+from rvtdmf.errors import InputError, InputWarning, caution, located, suggest
 from rvtdmf.files import PathLike
 from rvtdmf.rvt.excitation import (
     Excitation,
@@ -216,7 +215,7 @@ def _warn_if_jagged(knots: Array, values: Array, name: str) -> None:
             f"{name} is so jagged that joining its points loses about {lost:.0%} of "
             "their energy; smooth the squared amplitudes first"
         )
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)
 
 
 def _breaks(knots: Array, values: Array) -> tuple[float, ...]:

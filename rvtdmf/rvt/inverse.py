@@ -1,13 +1,12 @@
 """Inverse RVT: the Fourier spectrum that gives a target response spectrum."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
 
 from rvtdmf.checks import Array, as_periods, positive
 from rvtdmf.codes.spectrum import DesignSpectrum
-from rvtdmf.errors import ConvergenceWarning, InputError, ValidityWarning
+from rvtdmf.errors import ConvergenceWarning, InputError, ValidityWarning, caution
 from rvtdmf.rvt.equivalent import closest_scenario, shape_periods
 from rvtdmf.rvt.excitation import Scenario, as_duration
 from rvtdmf.rvt.fourier import FourierSpectrum, as_scenario
@@ -149,7 +148,7 @@ def inverse_rvt(
         shape, likeness, duration, Method(), method.table or "bt15", target.damping
     )
     for doubt in method_doubts(method, [scenario]):
-        warnings.warn(doubt, ValidityWarning, stacklevel=2)
+        caution(doubt, ValidityWarning)
 
     knots = _knots(1 / dense[::4], [1 / corner for corner in corners])
     bank = Oscillators(panels_for(tuple(knots.tolist())), fitted, dampings)
@@ -186,7 +185,7 @@ def inverse_rvt(
             f"s, and over {tolerance:.1%} between {beyond[0]:.3g} and {beyond[-1]:.3g} "
             "s; narrow period_range, or smooth the target"
         )
-        warnings.warn(msg, ConvergenceWarning, stacklevel=2)
+        caution(msg, ConvergenceWarning)
     return result
 
 

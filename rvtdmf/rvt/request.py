@@ -1,6 +1,5 @@
 """Check what a user asks of RVT, and warn once of whatever is out of range."""
 
-import warnings
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -16,7 +15,7 @@ from rvtdmf.checks import (
     as_periods,
     at_most,
 )
-from rvtdmf.errors import InputError, ValidityWarning
+from rvtdmf.errors import InputError, ValidityWarning, caution
 from rvtdmf.response.dataset import unique_labels
 from rvtdmf.rvt.equivalent import scenario_of
 from rvtdmf.rvt.excitation import Excitation, Scenario, Sources, as_sources
@@ -51,7 +50,7 @@ class Request:
         scenarios = [scenario_of(source, table) for source in listed] if table else []
         single = isinstance(sources, Excitation)
         for doubt in doubts(listed, scenarios, periods, dampings, method):
-            warnings.warn(doubt, ValidityWarning, stacklevel=3)
+            caution(doubt, ValidityWarning)
         return cls(listed, single, periods, dampings, method, scenarios)
 
     @property

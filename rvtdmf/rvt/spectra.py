@@ -1,6 +1,5 @@
 """Response spectra by random vibration theory."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
@@ -9,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, Dampings
-from rvtdmf.errors import ValidityWarning
+from rvtdmf.errors import ValidityWarning, caution
 from rvtdmf.response.dataset import as_quantities, spectra_dataset
 from rvtdmf.rvt.durations import RMS_DURATIONS
 from rvtdmf.rvt.excitation import Scenario, Sources
@@ -82,7 +81,7 @@ def rvt_spectra(
                 "is unfit for sv, which it can miss by two thirds at long periods; "
                 'use rms_duration="calibrated"'
             )
-            warnings.warn(msg, ValidityWarning, stacklevel=2)
+            caution(msg, ValidityWarning)
 
     def compute(shaking: Shaking, scenarios: Sequence[Scenario]) -> dict[str, Array]:
         return {

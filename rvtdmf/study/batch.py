@@ -5,7 +5,6 @@ resumes, and a changed file or setting is computed again.
 """
 
 import hashlib
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -19,7 +18,7 @@ import rvtdmf
 from rvtdmf import errors
 from rvtdmf.analysis.route import RouteResult, shape_periods
 from rvtdmf.checks import MAX_ORDINATES, at_most
-from rvtdmf.errors import InputError
+from rvtdmf.errors import InputError, caution
 from rvtdmf.files import to_json
 from rvtdmf.motion import Motion
 from rvtdmf.progress import track
@@ -118,7 +117,7 @@ def _members(stored: list[tuple[Task, Path]]) -> pd.DataFrame:
     for task, path in stored:
         header = load_header(path)
         for kind, message in header["warnings"]:
-            warnings.warn(message, getattr(errors, kind, UserWarning), stacklevel=1)
+            caution(message, getattr(errors, kind, UserWarning))
         for member in header["members"]:
             row = {"member": member["name"], **task.describe(member["meta"])}
             rows.append(row | member["measures"])

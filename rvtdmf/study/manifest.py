@@ -3,14 +3,13 @@
 import json
 import os
 import platform
-import warnings
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import rvtdmf
-from rvtdmf.errors import InputError, InputWarning, located
+from rvtdmf.errors import InputError, InputWarning, caution, located
 from rvtdmf.files import check_format, sha256
 from rvtdmf.records.text import read_text
 from rvtdmf.study.protocols import Study
@@ -96,5 +95,5 @@ def locate_inputs(stored: Mapping[str, Any], path: Path) -> Path:
             f"{path}: {changed[0]}{others} has changed or gone since that run, "
             "so the numbers may differ"
         )
-        warnings.warn(msg, InputWarning, stacklevel=2)
+        caution(msg, InputWarning)
     return base

@@ -2,7 +2,7 @@
 
 import itertools
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +14,7 @@ import pandas as pd
 from rvtdmf.analysis.crosscheck import cross_check
 from rvtdmf.analysis.route import RouteResult
 from rvtdmf.checks import whole
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.files import PathLike, to_json, write_text
 from rvtdmf.report.study import study_page
 from rvtdmf.response.factors import with_reference
@@ -60,7 +60,8 @@ def run(
     """
     jobs = None if jobs is None else whole(jobs, "jobs")
     folder = OutputFolder(out)
-    with _noting_warnings() as notes:
+    notes: list[str] = []
+    with _noting_warnings(notes):
         document = Document.open(scenario)
         if flatfile is not None:
             document = replace(document, data=with_flatfile(document.data, flatfile))
@@ -87,6 +88,7 @@ def run(
             check_cluster(scheduler)
         folder.prepare([REPORT_FILE, FACTORS_FILE, SPECTRA_FILE, MANIFEST])
 
+    with _noting_warnings(notes):
         routes, by_route = {}, {}
         for name, compute in route_work.items():
             with document.at(name):
@@ -97,50 +99,45 @@ def run(
                 with document.at(*place):
                     outcomes.append(analyse(routes))
             except InputError as error:
-                warnings.warn(f"not done: {error}", InputWarning, stacklevel=1)
+                caution(f"not done: {error}", InputWarning)
 
-        manifest = describe_run(settings.stored(), study, folder.path)
-        manifest["routes"] = {name: done.resolved for name, done in by_route.items()}
-        manifest["warnings"] = notes()
-        tables = _joined_tables(outcomes)
-        page = study_page(
-            settings.title or Path(document.name).stem,
-            routes,
-            tables,
-            manifest,
-            sections=[section for done in outcomes for section in done.sections],
-            methods={name: done.method for name, done in by_route.items()},
-            samples={name: done.samples for name, done in by_route.items()},
-        )
-        with folder.publishing() as stage:
-            write_text(stage / REPORT_FILE, page)
-            manifest |= save_results(stage, routes, tables, settings.dampings)
-            for done in outcomes:
-                for name, write in done.files.items():
-                    (stage / name).parent.mkdir(parents=True, exist_ok=True)
-                    write(stage / name)
-            manifest["outputs"] = [*listing(stage), MANIFEST]
-            write_text(stage / MANIFEST, to_json(manifest, indent=1) + "\n")
-        folder.prune(study.pieces)
+    manifest = describe_run(settings.stored(), study, folder.path)
+    manifest["routes"] = {name: done.resolved for name, done in by_route.items()}
+    manifest["warnings"] = notes
+    tables = _joined_tables(outcomes)
+    page = study_page(
+        settings.title or Path(document.name).stem,
+        routes,
+        tables,
+        manifest,
+        sections=[section for done in outcomes for section in done.sections],
+        methods={name: done.method for name, done in by_route.items()},
+        samples={name: done.samples for name, done in by_route.items()},
+    )
+    with folder.publishing() as stage:
+        write_text(stage / REPORT_FILE, page)
+        manifest |= save_results(stage, routes, tables, settings.dampings)
+        for done in outcomes:
+            for name, write in done.files.items():
+                (stage / name).parent.mkdir(parents=True, exist_ok=True)
+                write(stage / name)
+        manifest["outputs"] = [*listing(stage), MANIFEST]
+        write_text(stage / MANIFEST, to_json(manifest, indent=1) + "\n")
+    folder.prune(study.pieces)
     return Results(folder.path, routes, tables, manifest)
 
 
 @contextmanager
-def _noting_warnings() -> Iterator[Callable[[], list[str]]]:
-    """Hold warnings back, so that the report can repeat them; then give each once."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", UserWarning)
-            yield lambda: list(
-                dict.fromkeys(str(warning.message) for warning in caught)
-            )
-    except InputError:
-        caught = []  # The refusal is all that there is to say.
-        raise
-    finally:
-        for warning in {str(w.message): w for w in caught}.values():
-            warnings.warn(warning.message, stacklevel=4)
+def _noting_warnings(notes: list[str]) -> Iterator[None]:
+    """Add a stage's warnings to `notes` for the report; if it ends well, give them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        yield
+    known = set(notes)
+    for message, kind in {str(w.message): w.category for w in caught}.items():
+        if message not in known:
+            notes.append(message)
+            caution(message, kind)
 
 
 def _cross_checks(routes: Mapping[str, RouteResult], dampings: list[float]) -> Outcome:

@@ -1,7 +1,6 @@
 """What the analyses' tables share: checking a key, and adding to an outcome."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated, Any
@@ -10,7 +9,7 @@ import pandas as pd
 from pydantic import BeforeValidator, Field
 
 from rvtdmf.analysis.candidates import Candidate
-from rvtdmf.errors import InputError, InputWarning, located
+from rvtdmf.errors import InputError, InputWarning, caution, located
 from rvtdmf.report.page import Block, Notes
 from rvtdmf.study.protocols import Outcome, Study
 from rvtdmf.study.schema import at, listed
@@ -27,7 +26,7 @@ def attempt(blocks: list[Block], what: str) -> Iterator[None]:
         yield
     except InputError as error:
         blocks.append(Notes([f"Not done: {what}: {error}"]))
-        warnings.warn(f"not done: {what}: {error}", InputWarning, stacklevel=3)
+        caution(f"not done: {what}: {error}", InputWarning)
 
 
 def check_entry(study: Study, entry: Any) -> None:
@@ -54,14 +53,15 @@ def check_entry(study: Study, entry: Any) -> None:
 
 
 def candidates(study: Study, entries: list[Any]) -> list[Candidate]:
-    """Look the models up. One that lacks an input is dropped, with a warning."""
+    """Look the models up. One that is unknown or lacks an input is dropped by name."""
     found = []
     for place, entry in enumerate(entries):
         with at(place):
             check_entry(study, entry)
+        with attempt([], "ranking"):
             candidate = Candidate.of(entry, study.base)
-        with attempt([], "ranking"), located(candidate.label):
-            candidate.require_inputs()
+            with located(candidate.label):
+                candidate.require_inputs()
             found.append(candidate)
     return found
 

@@ -48,6 +48,7 @@ class Design(Analysis):
         for place, entry in enumerate(self.models):
             with at("models", place):
                 check_entry(study, entry)
+            with attempt([], self.name):
                 found.append(models.build(entry, study.base))
         return lambda _: self._apply(spectrum, found)
 

@@ -1,6 +1,5 @@
 """The ``[recorded]`` route: real records from a flatfile, a folder or FEMA P695."""
 
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +11,7 @@ import pandas as pd
 from pydantic import ConfigDict, Field
 
 from rvtdmf.analysis.route import RouteResult
-from rvtdmf.errors import InputError, InputWarning, choose
+from rvtdmf.errors import InputError, InputWarning, caution, choose
 from rvtdmf.files import PathLike
 from rvtdmf.motion import Motion
 from rvtdmf.records import fema, filters
@@ -225,7 +224,7 @@ def _mask_unusable(result: RouteResult) -> int:
                 f"no record of group {group!r} is usable beyond "
                 f"{limits[rows].max():.3g} s, so its factors are blank there"
             )
-            warnings.warn(msg, InputWarning, stacklevel=1)
+            caution(msg, InputWarning)
     return int(beyond.sum()) * result.spectra.sizes["damping"]
 
 

@@ -162,9 +162,7 @@ def test_a_changed_analysis_reuses_the_spectra_and_a_manifest_repeats_it(folder)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('models = ["ec8_204"]', r"line 4: models\[1\]: .*did you mean 'ec8_2004'"),
-        ('models = [{name = "munoz", sit = "B"}]', "did you mean 'site'"),
-        ("models = [5]", "a model is a name"),
+        ("models = [5]", r"line 4: models\[1\]: a model is a name"),
         ('[[analysis]]\nroute = "recorded"', "line 5: .*unknown route"),
         ('[[analysis]]\nfits = ["munos"]', "did you mean 'munoz'"),
         ("[[analysis]]\nbins = [5, 6]", "bins need one column"),
@@ -220,3 +218,19 @@ def test_odd_grids_and_unusable_periods_end_in_messages(folder, periods, damping
     assert (found["central"].isna() == (found["count"] == 0)).all()
     assert (found.query("group == '../x'")["count"] == 0).all()
     assert any("fit of piscal_ba to all: too few" in w for w in results.warnings)
+
+
+@pytest.mark.usefixtures("blank_report")
+def test_an_unknown_model_is_named_and_the_rest_of_the_study_finishes(tmp_path):
+    given = {
+        "format": 1,
+        "periods": [1],
+        "dampings": ["20%"],
+        "models": ["ec8_204", {"name": "munoz", "sit": "B"}, "nzsee"],
+        "rvt": {"magnitude": 7, "distance": 50},
+    }
+    with pytest.warns(rd.InputWarning):
+        results = rd.run(given, out=tmp_path)
+    assert "did you mean 'ec8_2004'" in results.warnings[0]
+    assert "did you mean 'site'" in results.warnings[1]
+    assert results.tables["ranking"]["model"].tolist() == ["nzsee"]
