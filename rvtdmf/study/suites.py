@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from rvtdmf.errors import InputError, InputWarning
+from rvtdmf.errors import InputError, InputWarning, caution
 from rvtdmf.files import PathLike
 from rvtdmf.report.suite import suite_page
 from rvtdmf.synthesis.acceptance import check_suite
@@ -90,7 +90,7 @@ def _least_scaled(suite: Suite, code: Any, period: Any) -> Suite:
         factor = check_suite(suite.records, suite.targets, code, period).scale_factor
     if factor is None:
         msg = f"no scale factor passes {code}, so the suite was not scaled"
-        warnings.warn(msg, InputWarning, stacklevel=3)
+        caution(msg, InputWarning)
         return suite
     return suite.scaled(factor)
 

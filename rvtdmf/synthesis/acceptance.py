@@ -1,7 +1,6 @@
 """Checking a suite of accelerograms against a code's rules, one by one."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context
@@ -11,7 +10,14 @@ import pandas as pd
 
 from rvtdmf.checks import as_vector, positive
 from rvtdmf.codes import DesignSpectrum
-from rvtdmf.errors import InputError, InputWarning, ValidityWarning, choose, located
+from rvtdmf.errors import (
+    InputError,
+    InputWarning,
+    ValidityWarning,
+    caution,
+    choose,
+    located,
+)
 from rvtdmf.motion import Motion
 from rvtdmf.synthesis.acceptance_measures import Finding, Gauge
 from rvtdmf.synthesis.acceptance_rules import SUITE_RULES, Rule, RuleSet
@@ -166,11 +172,11 @@ def check_suite(
     table = pd.DataFrame([_row(rule, found) for rule, found in findings if found])
     doubts = _doubts(code, rule_set, rules, measured)
     for doubt in doubts:
-        warnings.warn(doubt, InputWarning, stacklevel=2)
+        caution(doubt, InputWarning)
     notes = (*doubts, *rule_set.notes)
     verdict = Verdict(code, rule_set.title, table.astype({"met": "boolean"}), notes)
     if verdict.status == "unverified":
-        warnings.warn(verdict.summary, ValidityWarning, stacklevel=2)
+        caution(verdict.summary, ValidityWarning)
     return verdict
 
 

@@ -1,6 +1,5 @@
 """Artificial accelerograms that follow a design spectrum."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rvtdmf.checks import Array, at_most, whole
-from rvtdmf.errors import ConvergenceWarning
+from rvtdmf.errors import ConvergenceWarning, caution
 from rvtdmf.motion import Motion
 from rvtdmf.synthesis.envelopes import Envelope
 from rvtdmf.synthesis.generator import DRAWS, MAX_CORRELATION, Generator
@@ -149,4 +148,4 @@ def _warn_of_correlation(seconds: Sequence[Motion]) -> None:
             f"{worst.name} is correlated {worst.meta['correlation']:.2f} with its "
             f"partner, past {MAX_CORRELATION}; more draws would help"
         )
-        warnings.warn(msg, ConvergenceWarning, stacklevel=3)
+        caution(msg, ConvergenceWarning)

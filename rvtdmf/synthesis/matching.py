@@ -1,6 +1,5 @@
 """Adjusting recorded accelerograms to a target spectrum."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 
 import rvtdmf
 from rvtdmf.checks import Array, whole
-from rvtdmf.errors import InputError, InputWarning, located
+from rvtdmf.errors import InputError, InputWarning, caution, located
 from rvtdmf.motion import Motion
 from rvtdmf.response.intensity import intensity_measures
 from rvtdmf.synthesis import shaping
@@ -201,11 +200,11 @@ def _warn_of_unsound(member: Member, goal: Goal) -> None:
                 f"{name} is usable up to {usable:.3g} s, but was matched up to "
                 f"{longest:g} s, so its longest periods are not recorded motion"
             )
-            warnings.warn(msg, InputWarning, stacklevel=3)
+            caution(msg, InputWarning)
         if pgd > _DRIFTING * reach * max(1.0, PERIOD_RANGE[1] / longest) ** 2:
             msg = (
                 f"{name} reaches a ground displacement of {pgd:.3g} m, against "
                 f"{reach:.3g} m in the target's spectrum; if that is drift, filter the "
                 f"record first (highpass at {0.4 / longest:.2g} Hz)"
             )
-            warnings.warn(msg, InputWarning, stacklevel=3)
+            caution(msg, InputWarning)

@@ -1,13 +1,12 @@
 """How far a record is from its target, and how that is told."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from rvtdmf.checks import Array
-from rvtdmf.errors import ConvergenceWarning
+from rvtdmf.errors import ConvergenceWarning, caution
 from rvtdmf.synthesis.goal import Grid
 from rvtdmf.units import percent
 
@@ -68,6 +67,4 @@ def warn_of_misses(
             f"{len(missed)} of {len(misfits)} {what} miss {limit}; "
             f"the largest misfit, in {name}, is"
         )
-    warnings.warn(
-        f"{msg} {in_words(worst)}. {advice}", ConvergenceWarning, stacklevel=3
-    )
+    caution(f"{msg} {in_words(worst)}. {advice}", ConvergenceWarning)

@@ -1,14 +1,13 @@
 """Accelerograms by Boore's stochastic method: windowed noise given a spectrum."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import fft
 
 from rvtdmf.checks import MAX_SAMPLES, Array, at_most, positive, whole
-from rvtdmf.errors import InputError, ValidityWarning, choose
+from rvtdmf.errors import InputError, ValidityWarning, caution, choose
 from rvtdmf.motion import Motion
 from rvtdmf.progress import track
 from rvtdmf.response.dataset import unique_labels
@@ -104,7 +103,7 @@ def simulate(
             f"{worst.source.name} that lies above {0.5 / dt:g} Hz, so PGA and short "
             f"periods come out low; dt = {worst.fine_dt:.2g} s would hold it"
         )
-        warnings.warn(msg, ValidityWarning, stacklevel=2)
+        caution(msg, ValidityWarning)
     labels = unique_labels((each.name for each in sources), "scenario")
     motions = (
         motion

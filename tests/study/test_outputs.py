@@ -42,7 +42,7 @@ def test_results_open_whole(first):
         xr.testing.assert_identical(opened.routes[name].spectra, route.spectra)
         xr.testing.assert_equal(opened.routes[name].shape, route.shape)
     row = opened.routes["recorded"].members.iloc[0]
-    assert row[["record_id", "station", "a/b"]].tolist() == ["=1+1", "007", "x;y"]
+    assert row[["record_id", "station", "a_b"]].tolist() == ["=1+1", "007", "x;y"]
     assert "'=1+1" in (first.folder / "members_recorded.csv").read_text()
 
 
