@@ -50,6 +50,7 @@ from rvtdmf.kernel.strides import (
     step_packs,
     sweep,
 )
+from rvtdmf.kernel.threads import threaded
 from rvtdmf.kernel.track import Track, new_track, span_limits_of
 
 # Rows for each span handed on: x and v at its start, then its three bounds.
@@ -85,7 +86,13 @@ class PeakFinder:
         return found
 
     def fill(
-        self, found: Array, acc: Array, wanted: Sequence[int], *, sampled: bool
+        self,
+        found: Array,
+        acc: Array,
+        wanted: Sequence[int],
+        *,
+        sampled: bool,
+        threads: int = 1,
     ) -> None:
         """Put peaks in SI in ``found[0]``, and their times in s in any ``found[1]``.
 
@@ -97,11 +104,20 @@ class PeakFinder:
         units = np.array([si_factors(unit, self._dt), np.full(3, self._dt)])
         results = np.array(wanted, np.int64), units, found
         room = steps // SPAN + 1
-        spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
-        scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
-        for batch in self._batches:
-            track = new_track(samples, batch.stride)
-            _find(track, span_limits, steps, batch, sampled, scratch, results)
+        tracks = [new_track(samples, batch.stride) for batch in self._batches]
+        threads = min(threads, -(-self._count // LANES))
+
+        # All else is done beforehand, or the threads would queue for the GIL.
+        def find(first: int) -> None:
+            spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
+            scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
+            for batch, track in zip(self._batches, tracks, strict=True):
+                if first:
+                    track = track._replace(marks=pack_rows(len(track.marks)))
+                turn = first, threads
+                _find(track, span_limits, steps, batch, turn, sampled, scratch, results)
+
+        list(threaded(find, range(threads), threads))
 
 
 @entry
@@ -110,14 +126,16 @@ def _find(
     span_limits: Array,
     steps: int,
     batch: Batch,
+    turn: tuple[int, int],
     sampled: bool,
     scratch: tuple[Array, Array, Array, np.ndarray],
     results: tuple[np.ndarray, Array, Array],
 ) -> None:
+    """Solve a batch's groups from ``turn[0]`` on, in steps of ``turn[1]``."""
     wanted, units, found = results
     stride, theta, xi, places = batch
     group, best, spans, starts = scratch
-    for row in range(len(theta)):
+    for row in range(turn[0], len(theta), turn[1]):
         fill_group(group, theta, xi, row, stride)
         sweep(track.features, stride, group, track.marks)
         _mark_peaks(group, track.marks, steps // stride.samples, wanted, best)

@@ -109,7 +109,6 @@ def _peaks(
     times: bool,
 ) -> tuple[Array, Array]:
     """Return peaks, then any times, on (motion, kind, name, oscillator); and PGAs."""
-    from rvtdmf.kernel.bank import shares
     from rvtdmf.kernel.peaks import PeakFinder
     from rvtdmf.kernel.threads import thread_count, threaded
 
@@ -118,30 +117,28 @@ def _peaks(
     wanted = [PEAKS.index(name) for name in names]
     work = places.size * sum(motion.acc.size for motion in suite)
     threads = thread_count(threads, work)
-    # A long suite is shared out by motion; a short one, by oscillator as well.
-    parts = shares(period, damping, 1 if len(suite) >= 8 * threads else threads)
+    # A long suite is shared out by motion, and a short one by oscillator.
+    across, within = (threads, 1) if len(suite) >= 8 * threads else (1, threads)
     found = np.zeros((len(suite), 1 + times, len(names), dampings.size * periods.size))
     pga = np.zeros(len(suite))
 
-    @lru_cache(maxsize=8 * threads)
-    def finder(dt: float, part: int) -> PeakFinder:
-        share = parts[part]
-        return PeakFinder(period[share], damping[share], dt, places[share])
+    @lru_cache(maxsize=8)
+    def finder(dt: float) -> PeakFinder:
+        return PeakFinder(period, damping, dt, places)
 
-    def solve(task: tuple[int, int]) -> None:
-        index, part = task
+    def solve(index: int) -> None:
         acc, dt = reading.ground(suite[index])
         if places.size:
-            finder(dt, part).fill(found[index], acc, wanted, sampled=reading.sampled)
-        if rigid.size and part == 0:
+            fill = finder(dt).fill
+            fill(found[index], acc, wanted, sampled=reading.sampled, threads=within)
+        if rigid.size:
             sample = np.abs(acc).argmax()
             pga[index] = abs(acc[sample])
             if "sa" in names:
                 found[index, 0, -1, rigid] = pga[index]
                 found[index, 1:, -1, rigid] = sample * dt
 
-    tasks = [(i, part) for i in range(len(suite)) for part in range(len(parts))]
-    done: Iterable[None] = threaded(solve, tasks, threads)
-    for _ in track(done, len(tasks), "Spectra") if work > _LONG_WORK else done:
+    done: Iterable[None] = threaded(solve, range(len(suite)), across)
+    for _ in track(done, len(suite), "Spectra") if work > _LONG_WORK else done:
         pass
     return found, pga
