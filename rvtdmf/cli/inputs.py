@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,8 +83,15 @@ class Inputs:
         from rvtdmf.motion import Motion
         from rvtdmf.records.reading import read_each
 
-        named = {str(Path(file)) for file in self.files}
-        for item in read_each(self.files, **self.keywords):
+        # An exported suite may hold each record in several formats; it counts once.
+        suites = [f for f in self.files if os.path.isfile(Path(f, "suite.json"))]  # noqa: PTH113
+        for folder in suites:
+            from rvtdmf.synthesis.export import open_suite
+
+            yield from open_suite(folder).motions
+        files = [file for file in self.files if file not in suites]
+        named = {str(Path(file)) for file in files}
+        for item in read_each(files, **self.keywords) if files else ():
             if isinstance(item, Motion):
                 yield item
             else:

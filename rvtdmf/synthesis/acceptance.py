@@ -82,6 +82,9 @@ class Verdict:
             "unverified": "no limit is broken, but this is not a finding of compliance "
             f"(unverified or not checked: {', '.join(doubted)})",
         }[self.status]
+        advice = self.rules[~self.rules["binding"] & ~self.rules["met"].fillna(True)]
+        if len(advice):
+            outcome += f"; its advice on {', '.join(advice['rule'])} is not followed"
         scale = "No scale factor passes"
         if self.scale_factor is not None:
             upwards = Context(prec=5, rounding=ROUND_CEILING)

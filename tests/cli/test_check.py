@@ -83,3 +83,14 @@ def test_bad_options_exit_2(folder, arguments, message):
     result = check(folder, *arguments.split())
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_an_exported_suite_counts_each_record_once_whatever_its_formats(tmp_path):
+    target = rd.codes.ec8(ag=0.3, soil="B")
+    suite = rd.generate(target, count=2, duration=8, period_range=(0.2, 2))
+    rd.export_suite(suite, target, tmp_path, ["at2", "csv", "opensees"], report=False)
+    result = check(tmp_path)
+    assert rules(result).loc["count", "found"] == 2
+    assert result.exit_code == 1
+    assert "left out" not in result.stderr
+    assert "its advice on stationary, mean_response is not followed" in result.stderr
