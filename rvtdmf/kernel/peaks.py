@@ -6,6 +6,7 @@ chunks whose bound reaches the largest value seen. The third steps through the f
 left, and solves exactly the steps in which a response turns.
 """
 
+from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
@@ -50,7 +51,7 @@ from rvtdmf.kernel.strides import (
     step_packs,
     sweep,
 )
-from rvtdmf.kernel.threads import threaded
+from rvtdmf.kernel.threads import portions, taken, threaded
 from rvtdmf.kernel.track import Track, new_track, span_limits_of
 
 # Rows for each span handed on: x and v at its start, then its three bounds.
@@ -106,16 +107,16 @@ class PeakFinder:
         room = steps // SPAN + 1
         tracks = [new_track(samples, batch.stride) for batch in self._batches]
         threads = min(threads, -(-self._count // LANES))
+        waiting = deque(portions([len(b.theta) for b in self._batches], threads))
 
         # All else is done beforehand, or the threads would queue for the GIL.
-        def find(first: int) -> None:
+        def find(_: int) -> None:
             spans, starts = pack_rows(_SPAN_ROWS * room), np.empty(room, np.int64)
             scratch = pack_rows(GROUP_ROWS), pack_rows(_LAST + 2), spans, starts
-            for batch, track in zip(self._batches, tracks, strict=True):
-                if first:
-                    track = track._replace(marks=pack_rows(len(track.marks)))
-                turn = first, threads
-                _find(track, span_limits, steps, batch, turn, sampled, scratch, results)
+            own = [t._replace(marks=pack_rows(len(t.marks))) for t in tracks]
+            for place, rows in taken(waiting):
+                track, batch = own[place], self._batches[place]
+                _find(track, span_limits, steps, batch, rows, sampled, scratch, results)
 
         list(threaded(find, range(threads), threads))
 
@@ -126,16 +127,15 @@ def _find(
     span_limits: Array,
     steps: int,
     batch: Batch,
-    turn: tuple[int, int],
+    rows: tuple[int, int],
     sampled: bool,
     scratch: tuple[Array, Array, Array, np.ndarray],
     results: tuple[np.ndarray, Array, Array],
 ) -> None:
-    """Solve a batch's groups from ``turn[0]`` on, in steps of ``turn[1]``."""
     wanted, units, found = results
     stride, theta, xi, places = batch
     group, best, spans, starts = scratch
-    for row in range(turn[0], len(theta), turn[1]):
+    for row in range(rows[0], rows[1]):
         fill_group(group, theta, xi, row, stride)
         sweep(track.features, stride, group, track.marks)
         _mark_peaks(group, track.marks, steps // stride.samples, wanted, best)

@@ -1,8 +1,10 @@
 """Running independent calls of the kernel, which releases the GIL, on threads."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import lru_cache
 from typing import TypeVar
 
@@ -13,6 +15,7 @@ R = TypeVar("R")
 
 # Oscillators times samples that repay the start of a thread: about a millisecond.
 _WORTH_A_THREAD = 4e6
+_LEAST_PORTION = 8
 
 
 def thread_count(threads: int | None, work: float) -> int:
@@ -33,6 +36,32 @@ def threaded(
     if threads == 1 or len(tasks) <= 1:
         return map(function, tasks)
     return _pool(threads, os.getpid()).map(function, tasks)
+
+
+def portions(
+    sizes: Sequence[int], threads: int
+) -> Iterator[tuple[int, tuple[int, int]]]:
+    """Cut jobs of these `sizes` into ever smaller ranges, so threads end together.
+
+    >>> list(portions([3, 40], threads=1))
+    [(0, (0, 3)), (1, (0, 40))]
+    >>> [rows for _, rows in portions([64], threads=2)]
+    [(0, 21), (21, 35), (35, 44), (44, 52), (52, 60), (60, 64)]
+    """
+    left = sum(sizes)
+    for place, size in enumerate(sizes):
+        start = 0
+        while start < size:
+            stop = min(start + max(left // (2 * threads - 1), _LEAST_PORTION), size)
+            yield place, (start, stop)
+            left, start = left - (stop - start), stop
+
+
+def taken(waiting: deque[T]) -> Iterator[T]:
+    """Take from a queue that other threads take from too, until it is empty."""
+    with suppress(IndexError):
+        while True:
+            yield waiting.popleft()
 
 
 @lru_cache(maxsize=1)
