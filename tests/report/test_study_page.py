@@ -68,6 +68,9 @@ def test_the_quick_start_sets_four_routes_side_by_side(quickstart):
     assert list(quickstart.routes) == ["rvt", "stochastic", "artificial", "recorded"]
     assert len(quickstart.routes["recorded"].members) == 44
     assert len(quickstart.cross_check.groupby(["route_a", "route_b"])) == 6
+    assert list(quickstart.manifest["routes"]["recorded"]["sha256"]) == [
+        "farfield.hdf5"
+    ]
     page = quickstart.report.read_text("utf-8")
     assert headings(page)[0] == "Damping factors"
     order = ["Cross-check", "Spectra", "Sample accelerograms", "Inputs and method"]

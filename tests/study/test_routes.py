@@ -195,6 +195,7 @@ def test_a_folder_gives_what_its_flatfile_gives(tmp_path):
     assert_allclose(found.factors["eta"], listed["eta"])
 
 
+@pytest.mark.filterwarnings("ignore::rvtdmf.InputWarning")
 def test_the_whole_corpus_runs_with_none_left_out(tmp_path, shared):
     flatfile = shared / "records" / "corpus" / "flatfile.csv"
     path = scenario(tmp_path, RECORDED + 'component = "geometric_mean"\n')

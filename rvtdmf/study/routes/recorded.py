@@ -12,7 +12,7 @@ from pydantic import ConfigDict, Field
 
 from rvtdmf.analysis.route import RouteResult
 from rvtdmf.errors import InputError, InputWarning, caution, choose
-from rvtdmf.files import PathLike
+from rvtdmf.files import PathLike, sha256
 from rvtdmf.motion import Motion
 from rvtdmf.records import fema, filters
 from rvtdmf.records.database import Record, from_folder
@@ -122,15 +122,19 @@ class Recorded(Route):
                 msg = f"none of the {len(found)} records meets these conditions"
                 raise InputError(msg)
         check_size(study, len(records) * (2 if self.component == "single" else 1))
+        files = {path for record in records for path in record.files}
+        resolved: dict[str, Any] = {"processing": processing.settings}
         if self.fema_p695 is None:
-            study.inputs.update(path for record in records for path in record.files)
+            study.inputs.update(files)
+        else:  # A package's files lie elsewhere on every machine.
+            resolved["sha256"] = {path.name: sha256(path) for path in sorted(files)}
         tasks = [
             Reading(record.id, record, processing, group)
             for record, group in zip(records, self._groups(records), strict=True)
         ]
         outcome = Outcome(
             method=_METHOD,
-            resolved={"processing": processing.settings, "records_listed": len(found)},
+            resolved=resolved | {"records_listed": len(found)},
         )
         return partial(self._compute, study, tasks, measured, outcome)
 
