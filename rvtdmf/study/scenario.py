@@ -158,6 +158,8 @@ def _toml_hint(text: str, complaint: str) -> str:
         return '; a percentage needs quotes, as in "5%"'
     if "\\" in line:
         return "; write paths with / or in 'single quotes'"
+    if "\N{NO-BREAK SPACE}" in line:
+        return "; the line has a no-break space, as pasted text does: type it again"
     if re.search("[“”‘’]", line):
         return '; use straight quotes, "like these"'
     return ""

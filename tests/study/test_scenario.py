@@ -41,6 +41,7 @@ EC8 = 'target = { code = "ec8", ag = 0.3, soil = "B" }\n'
         (TOP + RECORDED + "filter = { magnitude = 2 }\n", "none of the 4 records"),
         (TOP + RECORDED + 'group_by = "events"\n', "line 6: .*did you mean 'event'"),
         (TOP + "recorded = 3\n", "line 4: recorded: must be a table"),
+        (TOP + RVT.replace("= 7", "=\xa07"), "line 5.*no-break space"),
         (TOP, "there is no route"),
         ("", "needs format = 1"),
         (TOP.replace("format = 1", "format = 2") + "new = 1\n", "format 2.*newer"),
