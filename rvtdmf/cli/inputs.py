@@ -67,7 +67,8 @@ class Inputs:
         if self._raw and self.done:
             say(
                 f"note: raw records had their mean removed ({len(self._raw)}, such as "
-                f"{self._raw[0]}); --process detrend=none keeps them as stored"
+                f"{self._raw[0]}); in spectra and match, --process detrend=none keeps "
+                "them as stored"
             )
         if not self._left_out:
             return
