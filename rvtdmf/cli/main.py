@@ -1,7 +1,6 @@
 """The ``rvtdmf`` command. Each subcommand is ``command`` in the module of its name."""
 
 import importlib
-import importlib.util
 from typing import Annotated
 
 import typer
@@ -57,10 +56,7 @@ def _options(
 
 
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"rvtdmf.cli.{_name}"):
-        app.command(_name)(
-            attended(importlib.import_module(f"rvtdmf.cli.{_name}").command)
-        )
+    app.command(_name)(attended(importlib.import_module(f"rvtdmf.cli.{_name}").command))
 
 
 def main() -> None:

@@ -24,15 +24,6 @@ _TARGET = typer.Option(
 )
 Target = Annotated[str, _TARGET]
 OptionalTarget = Annotated[str | None, _TARGET]
-ModelName = Annotated[
-    str | None,
-    typer.Option(
-        "--model",
-        metavar="MODEL",
-        help="A damping model, as ec8_2004, munoz:site=B or fit.toml; "
-        "'rvtdmf models' lists them.",
-    ),
-]
 
 
 def parse_target(text: str) -> DesignSpectrum:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from rvtdmf.errors import choose, require
+from rvtdmf.files import sha256
 from rvtdmf.motion import Motion
 from rvtdmf.records.database import STATES, Record
 from rvtdmf.records.labels import HORIZONTAL
@@ -141,4 +142,4 @@ def _file(subset: str) -> Path:
 
 @cache
 def _digest(subset: str) -> str:
-    return hashlib.sha256(_file(subset).read_bytes()).hexdigest()
+    return sha256(_file(subset))

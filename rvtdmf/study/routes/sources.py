@@ -1,6 +1,7 @@
 """The keys by which ``[rvt]`` and ``[stochastic]`` name their ground motions."""
 
 import itertools
+import math
 from collections.abc import Iterable, Sequence
 from typing import Annotated, Any
 
@@ -58,9 +59,7 @@ class Sources(Route):
             for key in ("magnitude", "distance", "duration")
             if (values := getattr(self, key))
         }
-        count = 1
-        for values in axes.values():
-            count *= len(values)
+        count = math.prod(map(len, axes.values()))
         at_most(count, MAX_SCENARIOS, "scenarios")
         check_size(study, count)
         region = {"region": self.region} if self.region else {}
